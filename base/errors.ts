@@ -1,0 +1,75 @@
+export type ErrorCode =
+  | 'XML_SYNTAX'
+  | 'ENCODING'
+  | 'LIMIT'
+  | 'NOT_FOUND'
+  | 'INVALID_ARGUMENT'
+  | 'STALE_NODE'
+  | 'DEADLOCK'
+  | 'LOCK_TIMEOUT'
+  | 'TIMEOUT'
+  | 'ABORTED'
+  | 'CLOSED'
+  | 'READ_ONLY'
+  | 'DATABASE_IN_USE'
+  | 'UNSUPPORTED_FORMAT'
+  | 'CORRUPT'
+  | 'IO'
+  | 'COMMIT_UNKNOWN'
+  | 'XUDY0023';
+
+export interface ErrorDetails {
+  readonly cause?: unknown;
+  readonly line?: number;
+  readonly column?: number;
+}
+
+/** Every failure of deweydb. Programs branch on `code`; the message names the cause and the remedy. */
+export class DeweyError extends Error {
+  override readonly name = 'DeweyError';
+  readonly code: ErrorCode;
+  /** Where in the input the fault is, counted from 1. */
+  declare readonly line?: number;
+  declare readonly column?: number;
+
+  constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    this.code = code;
+    if (details.line !== undefined) Object.assign(this, { line: details.line, column: details.column });
+  }
+}
+
+export function invalidArgument(message: string): DeweyError {
+  return new DeweyError('INVALID_ARGUMENT', message);
+}
+
+export function corrupt(finding: string, cause?: unknown): DeweyError {
+  return new DeweyError('CORRUPT', `The database is damaged: ${finding}. Restore it from a backup.`, { cause });
+}
+
+export function aborted(signal: AbortSignal): DeweyError {
+  return new DeweyError('ABORTED', 'The work was stopped by its signal.', { cause: signal.reason });
+}
+
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw aborted(signal);
+}
+
+export function hasCode(error: unknown, code: ErrorCode): error is DeweyError {
+  return error instanceof DeweyError && error.code === code;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Wraps a failure of the operating system or of a caller's stream; our own errors pass through. */
+export function ioError(action: string, cause: unknown): DeweyError {
+  if (cause instanceof DeweyError) return cause;
+  return new DeweyError('IO', `Could not ${action}: ${messageOf(cause)}`, { cause });
+}
+
+/** Guards a numbered invariant. A failure is a fault in deweydb, never in the caller or the data. */
+export function invariant(holds: boolean, name: string): asserts holds {
+  if (!holds) throw new Error(`deweydb broke its invariant ${name}; please report this.`);
+}

@@ -1,0 +1,22 @@
+import { DeweyError, type ErrorDetails } from './errors.ts';
+
+/** The fixed limits. docs/limits.md states each of them. */
+export const limits = {
+  depth: 1_024,
+  valueBytes: 256 * 1024 * 1024,
+  attributesPerElement: 16_384,
+  xmlNameLength: 16_384,
+  documentNameBytes: 1_024,
+  paths: 1_000_000,
+  changedNodes: 4_000_000,
+  commitBytes: 1024 * 1024 * 1024,
+  openTransactions: 100_000,
+  openSnapshots: 10_000,
+} as const;
+
+/** `what` reads as a noun phrase, such as "the depth of nested elements". */
+export function limitError(what: string, limit: number, remedy = '', details: ErrorDetails = {}): DeweyError {
+  const place = details.line === undefined ? '' : ` (line ${details.line}, column ${details.column})`;
+  const message = `Limit exceeded: ${what} may be at most ${limit.toLocaleString('en-US')}${place}. ${remedy}`;
+  return new DeweyError('LIMIT', message.trimEnd(), details);
+}
