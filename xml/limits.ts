@@ -9,7 +9,7 @@ export const inputLimits = {
   commentLength: 16 * MEBI,
   /** All the attributes of one element together: room for one value of the greatest size, and more. */
   tagLength: limits.valueBytes + 64 * MEBI,
-  /** White space in a row inside a tag or before the XML declaration, and that declaration itself. */
+  /** White space in a row inside a tag, or before the first one. */
   paddingLength: MEBI,
   /** The comments and instructions before the root element, which wait in memory until the prolog is known. */
   prologLength: 32 * MEBI,
@@ -54,4 +54,8 @@ export function dtdTooLarge(place: ErrorDetails): DeweyError {
 
 export function entitiesTooDeep(place: ErrorDetails): DeweyError {
   return limitError('the depth of nested entities', inputLimits.entityDepth, '', place);
+}
+
+export function entityTooLarge(place: ErrorDetails): DeweyError {
+  return limitError('the bytes in an external entity', inputLimits.externalEntityBytes, '', place);
 }
