@@ -1,0 +1,161 @@
+import { compareBytes, writeByteString } from '../base/bytes.ts';
+import { corrupt, invariant } from '../base/errors.ts';
+import type { Link } from '../buffer/page.ts';
+import type { Pager } from '../buffer/pager.ts';
+import { EntryReader, withRoom } from './entries.ts';
+import { compareFirstKey, entriesBefore, entryCount, findBlock, findBlockByOrdinal, type Key } from './layout.ts';
+import { TreePath } from './path.ts';
+
+/** What a cursor needs of a tree. `root` is a new object after every change. */
+export interface Rooted {
+  readonly pager: Pager;
+  readonly root: Link;
+}
+
+/** A seek to a key this few entries ahead steps there instead of searching. */
+const STEPS_MAX = 3;
+
+let target: Buffer = Buffer.alloc(64);
+
+function setTarget(key: Key): number {
+  target = withRoom(target, key.length);
+  return writeByteString(key, target, 0);
+}
+
+/**
+ * A position in a tree. Each move gives `valid`: whether the cursor stands on an entry.
+ *
+ * CURSOR-1: after the tree has changed, a cursor seeks before it steps.
+ */
+export class Cursor extends EntryReader {
+  /** The entry's number within its leaf. */
+  ordinal = 0;
+  readonly path: TreePath;
+  readonly #tree: Rooted;
+  /** The root from which `path` was taken. */
+  #root: Link | undefined;
+
+  constructor(tree: Rooted) {
+    super();
+    this.#tree = tree;
+    this.path = new TreePath(tree.pager);
+  }
+
+  /** Goes to the first entry that is not below `key`. */
+  seek(key: Key): boolean {
+    return this.#locate(setTarget(key)) && (this.valid || this.#nextLeaf());
+  }
+
+  /** Goes to `key`, and says whether the tree has it. */
+  find(key: Key): boolean {
+    const length = setTarget(key);
+    return this.#locate(length) && this.valid && this.#compare(length) === 0;
+  }
+
+  /** Goes to the last entry that is below `key`. */
+  seekBefore(key: Key): boolean {
+    return this.#locate(setTarget(key)) && this.previous();
+  }
+
+  /** Goes to the tree's entry number `rank`, counted from 0. */
+  seekRank(rank: number): boolean {
+    const { root } = this.#tree;
+    if (rank < 0 || rank >= root.count) return this.#invalidate();
+    this.#root = undefined;
+    this.#moveWithinLeaf(this.path.descendToRank(root, rank));
+    this.#root = root;
+    return true;
+  }
+
+  /** The number of entries that are below `key`. It moves the cursor. */
+  rankOf(key: Key): number {
+    return this.#locate(setTarget(key)) ? this.path.rank() + this.ordinal : 0;
+  }
+
+  override next(): boolean {
+    invariant(this.#root === this.#tree.root, 'CURSOR-1');
+    if (this.valid) this.ordinal++;
+    return this.step() || this.#nextLeaf();
+  }
+
+  previous(): boolean {
+    invariant(this.#root === this.#tree.root, 'CURSOR-1');
+    if (this.ordinal > 0) this.#moveWithinLeaf(this.ordinal - 1);
+    else if (this.#moveLeaf(-1)) this.#moveWithinLeaf(entryCount(this.path.leaf) - 1);
+    else return this.#invalidate();
+    return true;
+  }
+
+  /** Whether the cursor is on an entry whose key begins with `prefix`. */
+  isWithin(prefix: Key): boolean {
+    if (!this.valid || this.keyLength < prefix.length) return false;
+    const { key } = this;
+    for (let index = prefix.length - 1; index >= 0; index--) if (key[index] !== prefix.charCodeAt(index)) return false;
+    return true;
+  }
+
+  /** Finds the target's place in its leaf, which may be past the leaf's last entry. False if the tree is empty. */
+  #locate(length: number): boolean {
+    const { root } = this.#tree;
+    if (root.id === 0) return this.#invalidate();
+    if (this.#root !== root || !this.#isInLeaf(length)) {
+      this.#root = undefined;
+      this.path.descend(root, target, length);
+      this.#root = root;
+    } else if (this.#stepTo(length)) return true;
+    const { leaf } = this.path;
+    const block = findBlock(leaf, target, length);
+    this.ordinal = entriesBefore(leaf, block) + this.open(leaf, block).skipBelow(target, length);
+    return true;
+  }
+
+  #isInLeaf(length: number): boolean {
+    return compareFirstKey(this.path.leaf, 0, target, length) <= 0 && !this.path.isBeyondLeaf(target, length);
+  }
+
+  #stepTo(length: number): boolean {
+    if (!this.valid) return false;
+    let order = this.#compare(length);
+    if (order > 0) return false;
+    for (let steps = 0; order < 0; steps++) {
+      if (steps === STEPS_MAX) return false;
+      this.ordinal++;
+      order = this.step() ? this.#compare(length) : 0;
+    }
+    return true;
+  }
+
+  #compare(length: number): number {
+    return compareBytes(this.key, 0, this.keyLength, target, length);
+  }
+
+  #nextLeaf(): boolean {
+    if (!this.#moveLeaf(1)) return false;
+    this.#moveWithinLeaf(0);
+    return true;
+  }
+
+  /** A read that fails leaves the path half moved, so until it is whole the next seek starts from the root. */
+  #moveLeaf(direction: 1 | -1): boolean {
+    const root = this.#root;
+    this.#root = undefined;
+    const moved = this.path.moveLeaf(direction);
+    this.#root = root;
+    return moved;
+  }
+
+  #moveWithinLeaf(ordinal: number): void {
+    const { leaf } = this.path;
+    const block = findBlockByOrdinal(leaf, ordinal);
+    this.open(leaf, block);
+    for (let at = entriesBefore(leaf, block); at < ordinal; at++) this.step();
+    if (!this.valid) throw corrupt('a tree page holds fewer entries than it says');
+    this.ordinal = ordinal;
+  }
+
+  #invalidate(): false {
+    this.valid = false;
+    this.#root = undefined;
+    return false;
+  }
+}

@@ -1,0 +1,144 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { DeweyError, ioError } from '../base/errors.ts';
+import type { Disk, DiskFile, OpenMode } from './disk.ts';
+
+interface FileLocks {
+  tryLock(descriptor: number, offset: number, length: number, options: { shared: boolean }): boolean;
+}
+
+const require = createRequire(import.meta.url);
+
+/** Locks bind other readers on Windows, so ours covers a byte that no file reaches. */
+const LOCK_OFFSET = 2 ** 52;
+
+const OPEN_FLAGS: Record<OpenMode, number> = {
+  read: fs.constants.O_RDONLY,
+  write: fs.constants.O_RDWR,
+  create: fs.constants.O_RDWR | fs.constants.O_CREAT,
+};
+
+function attempt<Result>(action: string, target: string, call: () => Result): Result {
+  try {
+    return call();
+  } catch (cause) {
+    throw ioError(`${action} ${target}`, cause);
+  }
+}
+
+async function syncDirectory(folder: string): Promise<void> {
+  // Windows cannot open a folder, and journals its entries itself.
+  if (process.platform === 'win32') return;
+  try {
+    const handle = await fs.promises.open(folder, 'r');
+    await handle.sync().finally(() => handle.close());
+  } catch (cause) {
+    throw ioError(`sync ${folder}`, cause);
+  }
+}
+
+export class RealDisk implements Disk {
+  readonly location: string;
+
+  constructor(folder: string) {
+    this.location = path.resolve(folder);
+  }
+
+  list(): string[] | undefined {
+    return attempt('read the folder', this.location, () => {
+      const status = fs.statSync(this.location, { throwIfNoEntry: false });
+      if (status === undefined) return undefined;
+      if (status.isDirectory()) return fs.readdirSync(this.location);
+      throw new DeweyError('UNSUPPORTED_FORMAT', `${this.location} is a file, and a deweydb database is a folder.`);
+    });
+  }
+
+  async createFolder(): Promise<void> {
+    const first = attempt('create', this.location, () => fs.mkdirSync(this.location, { recursive: true }));
+    if (first === undefined) return;
+    for (let folder = this.location; folder.length >= first.length; folder = path.dirname(folder)) {
+      await syncDirectory(path.dirname(folder));
+    }
+  }
+
+  syncFolder(): Promise<void> {
+    return syncDirectory(this.location);
+  }
+
+  open(name: string, mode: OpenMode): DiskFile {
+    const file = path.join(this.location, name);
+    return attempt('open', file, () => new RealFile(file, fs.openSync(file, OPEN_FLAGS[mode])));
+  }
+
+  rename(from: string, to: string): void {
+    const file = path.join(this.location, from);
+    attempt('rename', file, () => fs.renameSync(file, path.join(this.location, to)));
+  }
+
+  remove(name: string): void {
+    const file = path.join(this.location, name);
+    attempt('remove', file, () => fs.rmSync(file, { force: true }));
+  }
+}
+
+class RealFile implements DiskFile {
+  readonly #path: string;
+  /** -1 once closed: the system gives the number to other files. */
+  #descriptor: number;
+
+  constructor(file: string, descriptor: number) {
+    this.#path = file;
+    this.#descriptor = descriptor;
+  }
+
+  read(target: Uint8Array, position: number): number {
+    return attempt('read', this.#path, () => {
+      let done = 0;
+      while (done < target.length) {
+        const count = fs.readSync(this.#descriptor, target, done, target.length - done, position + done);
+        if (count === 0) break;
+        done += count;
+      }
+      return done;
+    });
+  }
+
+  write(source: Uint8Array, position: number): void {
+    attempt('write', this.#path, () => {
+      for (let done = 0; done < source.length; ) {
+        const count = fs.writeSync(this.#descriptor, source, done, source.length - done, position + done);
+        if (count === 0) throw new Error('the system accepted no bytes');
+        done += count;
+      }
+    });
+  }
+
+  size(): number {
+    return attempt('measure', this.#path, () => fs.fstatSync(this.#descriptor).size);
+  }
+
+  truncate(size: number): void {
+    attempt('shorten', this.#path, () => fs.ftruncateSync(this.#descriptor, size));
+  }
+
+  sync(): Promise<void> {
+    return new Promise((resolve, reject) => {
+      fs.fdatasync(this.#descriptor, (cause) => (cause ? reject(ioError(`sync ${this.#path}`, cause)) : resolve()));
+    });
+  }
+
+  tryLock(kind: 'shared' | 'exclusive'): boolean {
+    return attempt('lock', this.#path, () => {
+      // package.json pins this addon: from 1.6 it needs Node-API 10, and loading it crashes Node 20.
+      const locks: FileLocks = require('fs-native-extensions');
+      return locks.tryLock(this.#descriptor, LOCK_OFFSET, 1, { shared: kind === 'shared' });
+    });
+  }
+
+  close(): void {
+    const descriptor = this.#descriptor;
+    this.#descriptor = -1;
+    if (descriptor !== -1) attempt('close', this.#path, () => fs.closeSync(descriptor));
+  }
+}
