@@ -6,22 +6,56 @@ const SPECIAL_IN_TEXT = /[&<>\r]/;
 const SPECIAL_IN_ATTRIBUTE = /[&<>"\t\n\r]/;
 const BEYOND_ASCII = /[\x7f-\u{10ffff}]/gu;
 
+const IN_TEXT = referenceTable({ '&': '&amp;', '<': '&lt;', '>': '&gt;', '\r': '&#13;' });
+const IN_ATTRIBUTE = referenceTable({
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '\r': '&#13;',
+  '"': '&quot;',
+  '\t': '&#9;',
+  '\n': '&#10;',
+});
+const REFERENCE_LENGTH_MAX = 6;
+/** From this length, copying bytes beats joining strings, whose cost grows with the number of references. */
+const BYTEWISE_LENGTH = 4096;
+
+/** The reference for each byte, or '' for a byte that stands for itself. */
+function referenceTable(references: Record<string, string>): readonly string[] {
+  return Array.from({ length: 0x100 }, (_, code) => references[String.fromCharCode(code)] ?? '');
+}
+
 export function escapeText(value: string): string {
-  return SPECIAL_IN_TEXT.test(value) ? replaceMarkup(value) : value;
+  return SPECIAL_IN_TEXT.test(value) ? replaceAll(value, IN_TEXT) : value;
 }
 
 export function escapeAttribute(value: string): string {
-  if (!SPECIAL_IN_ATTRIBUTE.test(value)) return value;
-  return replace(replace(replace(replaceMarkup(value), '"', '&quot;'), '\t', '&#9;'), '\n', '&#10;');
+  return SPECIAL_IN_ATTRIBUTE.test(value) ? replaceAll(value, IN_ATTRIBUTE) : value;
 }
 
-function replaceMarkup(value: string): string {
-  return replace(replace(replace(replace(value, '&', '&amp;'), '<', '&lt;'), '>', '&gt;'), '\r', '&#13;');
+function replaceAll(value: string, references: readonly string[]): string {
+  if (value.length >= BYTEWISE_LENGTH) return replaceBytewise(value, references);
+  let escaped = '';
+  let start = 0;
+  for (let index = 0; index < value.length; index++) {
+    const code = value.charCodeAt(index);
+    if (code > 0x3e || references[code] === '') continue;
+    escaped += value.slice(start, index) + references[code];
+    start = index + 1;
+  }
+  return escaped + value.slice(start);
 }
 
-/** Unlike `replaceAll`, this gives a flat string, not a rope with a node for each match. */
-function replace(value: string, character: string, reference: string): string {
-  return value.includes(character) ? value.split(character).join(reference) : value;
+function replaceBytewise(value: string, references: readonly string[]): string {
+  const input = Buffer.from(value);
+  const output = Buffer.allocUnsafe(input.length + value.length * (REFERENCE_LENGTH_MAX - 1));
+  let length = 0;
+  for (let index = 0; index < input.length; index++) {
+    const reference = references[input[index]];
+    if (reference.length === 0) output[length++] = input[index];
+    for (let at = 0; at < reference.length; at++) output[length++] = reference.charCodeAt(at);
+  }
+  return output.toString(input.length === value.length ? 'latin1' : 'utf8', 0, length);
 }
 
 /** Replaces each character beyond ASCII that may not be written as itself with a character reference. */

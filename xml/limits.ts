@@ -30,7 +30,7 @@ export const inputLimits = {
    * Identical rows reach about 500 to 1, and are let through until they grow very large.
    */
   gzipRatios: [
-    { pastBytes: 16 * MEBI, ratio: 700 },
+    { pastBytes: 32 * MEBI, ratio: 700 },
     { pastBytes: 1024 * MEBI, ratio: 200 },
   ],
 } as const;

@@ -49,6 +49,8 @@ declare class SaxesMembers {
   protected openSelfClosingTag(): void;
   protected closeTag(): void;
   protected handleTextInRoot(): void;
+  /** Adds to `name`, and gives the character after it. */
+  protected captureNameChars(): number;
   protected sBegin(): void;
   protected sBeginWhitespace(): void;
   protected sEntity(): void;

@@ -80,6 +80,7 @@ export function checkSource(source: unknown): void {
 
 function openSupplier(source: object): Supplier {
   if (isBlob(source)) return openSupplier(source.stream());
+  if (isNodeStream(source) && hasMethod(source, Symbol.asyncIterator)) return nodeStreamSupplier(source);
   if (isWebStream(source)) {
     readOnce.add(source);
     const reader = source.getReader();
@@ -93,13 +94,24 @@ function openSupplier(source: object): Supplier {
   const iterator = hasMethod(source, Symbol.asyncIterator)
     ? (source as AsyncIterable<unknown>)[Symbol.asyncIterator]()
     : (source as Iterable<unknown>)[Symbol.iterator]();
-  if (Object.is(iterator, source) || isNodeStream(source)) readOnce.add(source);
-  const release = (): unknown => {
-    // The iterator of a stalled stream would not return before its pending read did.
-    if (isNodeStream(source)) source.on('error', ignore).destroy();
-    return iterator.return?.();
+  if (Object.is(iterator, source)) readOnce.add(source);
+  return { next: () => iterator.next(), release: () => iterator.return?.() };
+}
+
+function nodeStreamSupplier(stream: Readable): Supplier {
+  readOnce.add(stream);
+  const iterator = stream[Symbol.asyncIterator]();
+  let betweenReads = false;
+  return {
+    async next() {
+      betweenReads = false;
+      const step = await iterator.next();
+      betweenReads = true;
+      return step;
+    },
+    // The iterator's own release spares the socket of an HTTP request, but does nothing before a read or during one.
+    release: () => (betweenReads ? iterator.return?.() : stream.on('error', ignore).destroy()),
   };
-  return { next: () => iterator.next(), release };
 }
 
 /** Settles as `work` does, or fails with ABORTED as soon as the signal fires. */

@@ -3,7 +3,8 @@ import { codePointLabel, excerpt, type Locate, type Place, syntaxError } from '.
 import { dtdTooLarge, inputLimits, nameTooLong, tooManyAttributes, valueTooLarge } from './limits.ts';
 import { findForbiddenCharacter, isNcName } from './names.ts';
 import { predefinedEntity, UNESCAPED_AMPERSAND, version11Control } from './references.ts';
-import { reword, SaxesCore, State, type XmlDeclaration } from './saxes-core.ts';
+import { reword, State, type XmlDeclaration } from './saxes-core.ts';
+import { SaxesWithShortcuts } from './saxes-shortcuts.ts';
 import { isBlank } from './strings.ts';
 import { TextCollector } from './text-collector.ts';
 
@@ -43,7 +44,7 @@ const CONTENT_ROOT = { name: '' };
  * saxes, with every token bounded and every fault a DeweyError. It reads either a document, or content as an
  * entity or a fragment holds it. Text must be fed in pieces of about 64 KB at most, each of whole code points.
  */
-export class Tokenizer extends SaxesCore {
+export class Tokenizer extends SaxesWithShortcuts {
   handler: MarkupHandler;
   readonly #host: TokenizerHost;
   readonly #attributes: string[] = [];
@@ -53,7 +54,6 @@ export class Tokenizer extends SaxesCore {
   /** The start of the attribute value, comment, instruction or DOCTYPE whose rest is in `text`. */
   #spilled: TextCollector | undefined = undefined;
   #doctypeStart: Place | undefined = undefined;
-  #version11 = false;
 
   constructor(kind: 'document' | 'content', handler: MarkupHandler, host: TokenizerHost) {
     super({ xmlns: false, fragment: kind === 'content' });
@@ -80,12 +80,6 @@ export class Tokenizer extends SaxesCore {
     if (state >= State.cdataFirst && state <= State.cdataLast) return 'cdata';
     if (state === State.attributeValue) return 'attribute-value';
     return state === State.beforeAttributeValue ? 'before-attribute-value' : 'other';
-  }
-
-  useVersion(version: string | undefined): void {
-    // Any other 1.x is to be read as 1.0.
-    this.#version11 = version === '1.1';
-    this.setXMLVersion(this.#version11 ? '1.1' : '1.0');
   }
 
   feed(piece: string): void {
@@ -166,7 +160,7 @@ export class Tokenizer extends SaxesCore {
       return this.#host.expand(reference, this.entityReturnState !== State.text);
     }
     const character = super.parseEntity(reference);
-    if (this.#version11 && findForbiddenCharacter(character) !== -1) this.fail(version11Control(character));
+    if (this.version11 && findForbiddenCharacter(character) !== -1) this.fail(version11Control(character));
     return character;
   }
 
@@ -221,7 +215,9 @@ export class Tokenizer extends SaxesCore {
   }
 
   protected xmldeclHandler(declaration: XmlDeclaration): void {
-    this.useVersion(declaration.version);
+    // Any other 1.x is to be read as 1.0.
+    this.version11 = declaration.version === '1.1';
+    this.setXMLVersion(this.version11 ? '1.1' : '1.0');
     this.#host.declaration?.(declaration);
   }
 

@@ -47,7 +47,8 @@ interface Frame {
   cost: number;
 }
 
-const SPECIAL_IN_ATTRIBUTE = /[&<\t\n\r]/g;
+const SPECIAL_IN_ATTRIBUTE = /[&<]/g;
+const WHITE_SPACE = /[\t\n\r]/g;
 const SPECIAL_IN_CONTENT = /[&<]|\]\]>/g;
 /** Longer expansions stay ropes that share their parts, so that remembering them all takes little memory. */
 const FLAT_LENGTH_MAX = 4096;
@@ -135,7 +136,8 @@ export class GeneralEntities {
       const { source, entity } = frame;
       special.lastIndex = frame.offset;
       const index = special.exec(source)?.index ?? source.length;
-      this.#append(frame, source.slice(frame.offset, index), 0, locate);
+      const literal = source.slice(frame.offset, index);
+      this.#append(frame, inAttribute ? literal.replace(WHITE_SPACE, ' ') : literal, 0, locate);
       frame.offset = index + 1;
       if (index === source.length) {
         const text = frame.length <= FLAT_LENGTH_MAX ? frame.parts.join('') : frame.parts.reduce((a, b) => a + b);
@@ -159,11 +161,9 @@ export class GeneralEntities {
         else this.#append(frame, known.text, known.cost, locate);
       } else if (!inAttribute) {
         return this.#giveUp(root, frames);
-      } else if (source[index] === '<') {
+      } else {
         const origin = entity.name === '' ? 'a default' : `the entity "${excerpt(entity.name)}"`;
         throw syntaxError(`${origin} puts "<" in an attribute value`, locate());
-      } else {
-        this.#append(frame, ' ', 0, locate);
       }
     }
   }
@@ -194,7 +194,7 @@ export class GeneralEntities {
     this.#budget.check(frame.cost, locate);
     frame.length += text.length;
     if (frame.length > limits.valueBytes) throw valueTooLarge(locate());
-    frame.parts.push(text);
+    if (text !== '') frame.parts.push(text);
   }
 
   #giveUp(root: Entity, frames: readonly Frame[]): 'markup' {

@@ -77,7 +77,7 @@ export class DtdInputs {
     cursor.require(';');
     const entity = this.#declared.get(name);
     if (entity !== undefined) return yield* this.enter(entity, standsAlone);
-    if (this.#entities.standalone && !this.top.isExternal) {
+    if (this.#entities.standalone && !this.top.isExternal && this.gaps === 0) {
       cursor.fail(`the parameter entity "%${excerpt(name)};" is not defined`);
     }
     this.gaps++;

@@ -93,35 +93,54 @@ function untilReplacement(text: string): Decoded {
   return index === -1 ? { text, valid: true } : { text: text.slice(0, index), valid: false };
 }
 
-/** GB18030 spells U+FFFD as 84 31 A4 37. The last byte is decoded alone, to tell that from a fault. */
-function gb18030Codec(decode: (bytes: Buffer, last: boolean) => string): Codec {
-  let lastFour = 0;
-  return (bytes, last) => {
-    let text = '';
-    let start = 0;
-    for (let index = 0; index < bytes.length; index++) {
-      lastFour = (lastFour << 8) | bytes[index];
-      if (lastFour !== (0x8431a437 | 0)) continue;
-      const before = decode(bytes.subarray(start, index), false);
-      const alone = decode(bytes.subarray(index, index + 1), false);
-      const checked = untilReplacement(alone === REPLACEMENT ? before : before + alone);
-      if (!checked.valid) return { text: text + checked.text, valid: false };
-      text += before + alone;
-      start = index + 1;
-    }
-    const rest = untilReplacement(decode(bytes.subarray(start), last));
-    return { text: text + rest.text, valid: rest.valid };
+function gb18030Width(bytes: Buffer, offset: number): number {
+  if (bytes[offset] < 0x81 || bytes[offset] === 0xff) return 1;
+  return bytes[offset + 1] >= 0x30 && bytes[offset + 1] <= 0x39 ? 4 : 2;
+}
+
+function wholeGb18030Length(bytes: Buffer): number {
+  let offset = 0;
+  while (offset < bytes.length && offset + gb18030Width(bytes, offset) <= bytes.length) {
+    offset += gb18030Width(bytes, offset);
+  }
+  return offset;
+}
+
+/** Looks at the four-byte codes itself: one of them spells U+FFFD, and iconv-lite accepts those that are unassigned. */
+function decodeGb18030(bytes: Buffer): Decoded {
+  let text = '';
+  for (let start = 0, offset = 0; ; offset += gb18030Width(bytes, offset)) {
+    const atEnd = offset === bytes.length;
+    const code = !atEnd && gb18030Width(bytes, offset) === 4 ? bytes.readUInt32BE(offset) : 0;
+    const unassigned = (code > 0x8431a439 && code < 0x90308130) || code > 0xe3329a35;
+    if (!atEnd && !unassigned && code !== 0x8431a437) continue;
+    const run = untilReplacement(loadIconv().decode(bytes.subarray(start, offset), 'gb18030', { stripBOM: false }));
+    text += run.text;
+    if (atEnd || unassigned || !run.valid) return { text, valid: run.valid && !unassigned };
+    text += REPLACEMENT;
+    start = offset + 4;
+  }
+}
+
+/**
+ * iconv-lite sizes its output by the chunk alone, and so drops a character when the chunk completes a surrogate
+ * pair that began in the one before. So the unfinished bytes are taken back from it, and lead the next chunk.
+ */
+function iconvCodec(label: string): Codec {
+  const decoder = loadIconv().getDecoder(label, { stripBOM: false });
+  let held = NO_BYTES;
+  return (fresh, last) => {
+    const text = decoder.write(held.length === 0 ? fresh : Buffer.concat([held, fresh]));
+    held = Buffer.from((decoder as { prevBytes?: number[] }).prevBytes ?? []);
+    const unfinished = decoder.end() ?? '';
+    return untilReplacement(last ? text + unfinished : text);
   };
 }
 
 /** A codec for an encoding that is not built in, if there is one. */
 export function libraryCodec(label: string): Codec | undefined {
-  if (iconvSupports(label)) {
-    const decoder = loadIconv().getDecoder(label, { stripBOM: false });
-    const decode = (bytes: Buffer, last: boolean): string => decoder.write(bytes) + ((last && decoder.end()) || '');
-    if (labelKey(label) === 'gb18030') return gb18030Codec(decode);
-    return (bytes, last) => untilReplacement(decode(bytes, last));
-  }
+  if (labelKey(label) === 'gb18030') return holdingBack(wholeGb18030Length, decodeGb18030);
+  if (iconvSupports(label)) return iconvCodec(label);
   try {
     // Node's own tables add ISO-2022-JP and a few labels.
     const decoder = new TextDecoder(label, { ignoreBOM: true });
