@@ -157,7 +157,9 @@ export class Tokenizer extends SaxesWithShortcuts {
     if (reference.length > limits.xmlNameLength) throw nameTooLong(this.#host.locate());
     if (reference.charCodeAt(0) !== 0x23) {
       if (!isNcName(reference)) this.fail(UNESCAPED_AMPERSAND);
-      return this.#host.expand(reference, this.entityReturnState !== State.text);
+      const expansion = this.#host.expand(reference, this.entityReturnState !== State.text);
+      if (this.text.length + expansion.length > limits.valueBytes) throw valueTooLarge(this.#host.locate());
+      return expansion;
     }
     const character = super.parseEntity(reference);
     if (this.version11 && findForbiddenCharacter(character) !== -1) this.fail(version11Control(character));
@@ -270,7 +272,6 @@ export class Tokenizer extends SaxesWithShortcuts {
 
   #spill(): void {
     const { context, text } = this;
-    if (text.length > limits.valueBytes) throw valueTooLarge(this.#host.locate());
     const inReference = this.state === State.reference && this.entityReturnState === State.text;
     if (context === 'text' || context === 'cdata' || inReference) {
       // Reading a character makes V8 flatten the rope, which frees its nodes.
