@@ -8,6 +8,8 @@ export const limits = {
   xmlNameLength: 16_384,
   documentNameBytes: 1_024,
   paths: 1_000_000,
+  names: 1_000_000,
+  allNamesLength: 64 * 1024 * 1024,
   changedNodes: 4_000_000,
   commitBytes: 1024 * 1024 * 1024,
   openTransactions: 100_000,

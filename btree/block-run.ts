@@ -65,7 +65,7 @@ export class BlockRun {
     this.add(entry.key, entry.keyLength, entry.bytes, entry.valueStart, entry.valueLength);
   }
 
-  add(key: Uint8Array, keyLength: number, value: Uint8Array, valueStart: number, valueLength: number): void {
+  add(key: Buffer, keyLength: number, value: Buffer, valueStart: number, valueLength: number): void {
     const out = this.#out;
     if (this.entries >= this.#entriesLimit || out.length >= this.#bytesLimit) this.#openBlock();
     out.reserve(keyLength + valueLength + ENTRY_OVERHEAD_MAX);

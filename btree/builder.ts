@@ -7,7 +7,7 @@ import { capacityOf, countBelow } from './layout.ts';
 
 /** Takes entries in key order. */
 export interface EntrySink {
-  add(key: Uint8Array, keyLength: number, value: Uint8Array, valueStart: number, valueLength: number): void;
+  add(key: Buffer, keyLength: number, value: Buffer, valueStart: number, valueLength: number): void;
 }
 
 export function addEntry(sink: EntrySink, entry: Entry): void {
@@ -33,7 +33,7 @@ export class LevelBuilder implements EntrySink {
     this.#capacity = capacityOf(pages.pager.pageBytes) - pages.pager.pageBytes / 128;
   }
 
-  add(key: Uint8Array, keyLength: number, value: Uint8Array, valueStart: number, valueLength: number): void {
+  add(key: Buffer, keyLength: number, value: Buffer, valueStart: number, valueLength: number): void {
     this.#run.add(key, keyLength, value, valueStart, valueLength);
     if (this.#run.space() > this.#capacity) this.#writePage(this.#run.blocks - 1);
   }
@@ -70,7 +70,7 @@ export class TreeBuilder implements EntrySink {
     this.#addLevel();
   }
 
-  add(key: Uint8Array, keyLength: number, value: Uint8Array, valueStart: number, valueLength: number): void {
+  add(key: Buffer, keyLength: number, value: Buffer, valueStart: number, valueLength: number): void {
     this.#levels[0].add(key, keyLength, value, valueStart, valueLength);
   }
 

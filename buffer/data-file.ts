@@ -63,9 +63,15 @@ export class DataFile {
     return this.#superblock;
   }
 
-  /** Writes the last checkpoint again with a new stamp counter, which also makes the two copies agree. */
-  reseal(nextStamp: number): Promise<void> {
-    return this.#seal({ ...this.#superblock, nextStamp });
+  /** Whether the last checkpoint has these very trees. A root's link is a new object after every change. */
+  holds({ roots }: CheckpointState): boolean {
+    return roots.every((root, slot) => root === this.#superblock.roots[slot]);
+  }
+
+  /** Writes new counters for trees that it `holds`, which also makes the two superblocks agree. */
+  async reseal(state: CheckpointState): Promise<void> {
+    await this.#seal({ ...this.#superblock, ...state });
+    this.pager.shrinkFile();
   }
 
   /** `state` is taken at once, before the first pause. The live trees may change while its pages are written. */
