@@ -1,0 +1,123 @@
+/**
+ * The write-ahead log: a row of segment files, appended to one batch at a time.
+ *
+ * LOG-1: appends never overlap, and after one has failed there are no more. The commit pipeline sees to both.
+ * LOG-2: a segment is begun only when all before it is synced, and its name is durable before it is used.
+ * LOG-3: a segment goes only when a checkpoint holds all of its commits.
+ */
+import type { Disk, DiskFile } from '../disk/disk.ts';
+import { encodeBatch } from './batch.ts';
+import type { LogEnd } from './replay.ts';
+import { type Segment, segmentFrom } from './segment.ts';
+
+export type Durability = 'full' | 'normal';
+
+/** Where the commit pipeline writes. When `append` resolves, the records may be applied and acknowledged. */
+export interface CommitLog {
+  append(firstSequence: number, records: readonly Buffer[]): Promise<void>;
+}
+
+export interface LogSettings {
+  readonly durability: Durability;
+  readonly segmentBytes: number;
+}
+
+/** A sync that need not record a new file size is more than twice as fast, so zeros are written ahead of the batches. */
+const ZEROS_AHEAD = { least: 16 * 1024, greatest: 256 * 1024 } as const;
+
+export class WriteAheadLog implements CommitLog {
+  readonly disk: Disk;
+  readonly salt: Buffer;
+  /** Oldest first. */
+  readonly segments: Segment[];
+  syncs = 0;
+  readonly #settings: LogSettings;
+  /** The last segment, once it is open for writing. */
+  #tail: { readonly segment: Segment; readonly file: DiskFile; size: number } | undefined;
+  #written = 0;
+  #synced = 0;
+
+  constructor(disk: Disk, segments: Segment[], salt: Buffer, settings: LogSettings) {
+    this.disk = disk;
+    this.segments = segments;
+    this.salt = salt;
+    this.#settings = settings;
+  }
+
+  get bytes(): number {
+    return this.segments.reduce((sum, segment) => sum + segment.bytes, 0);
+  }
+
+  /** Cuts off what follows the log's end, so that no torn or stray batch can pass for a later one. */
+  async resume({ next, position }: LogEnd): Promise<void> {
+    this.#written = next - 1;
+    this.#synced = next - 1;
+    const segment = this.segments.at(-1);
+    if (segment === undefined || position === undefined) return;
+    const file = this.disk.open(segment.name, 'write');
+    this.#tail = { segment, file, size: position };
+    if (segment.bytes > position) file.truncate(position);
+    segment.bytes = position;
+    // A process that was killed may have left the segment, and its name, in the system's cache alone.
+    await file.sync();
+    await this.disk.syncFolder();
+  }
+
+  async append(firstSequence: number, records: readonly Buffer[]): Promise<void> {
+    const tail = this.#tail ?? (await this.#beginSegment(firstSequence));
+    const { segment, file } = tail;
+    const { durability, segmentBytes } = this.#settings;
+    const batch = encodeBatch(this.salt, firstSequence, this.#synced, records);
+    const end = segment.bytes + batch.length;
+    file.write(batch, segment.bytes);
+    if (durability === 'full' && end > tail.size && end < segmentBytes) {
+      const ahead = Math.min(Math.max(end, ZEROS_AHEAD.least), ZEROS_AHEAD.greatest, segmentBytes - end);
+      file.write(Buffer.alloc(ahead), end);
+      tail.size = end + ahead;
+    }
+    this.#written = firstSequence + records.length - 1;
+    if (durability === 'full' || end >= segmentBytes) await this.#sync(file);
+    segment.bytes = end;
+    if (end >= segmentBytes) await this.#beginSegment(this.#written + 1);
+  }
+
+  /**
+   * Removes the oldest segments until the rest fit in `bytesMax`, except any with a commit after `sequence`.
+   * The caller keeps LOG-3.
+   */
+  trim(sequence: number, bytesMax: number): void {
+    for (let bytes = this.bytes; bytes > bytesMax && this.segments[1]?.first <= sequence + 1; this.segments.shift()) {
+      this.disk.remove(this.segments[0].name);
+      bytes -= this.segments[0].bytes;
+    }
+  }
+
+  /** Leaves the log synced, without the zeros ahead. */
+  async finish(): Promise<void> {
+    if (this.#tail === undefined) return;
+    const { segment, file, size } = this.#tail;
+    if (size > segment.bytes) file.truncate(segment.bytes);
+    if (this.#synced < this.#written) await this.#sync(file);
+  }
+
+  close(): void {
+    this.#tail?.file.close();
+    this.#tail = undefined;
+  }
+
+  async #sync(file: DiskFile): Promise<void> {
+    this.syncs++;
+    await file.sync();
+    this.#synced = this.#written;
+  }
+
+  async #beginSegment(first: number): Promise<{ segment: Segment; file: DiskFile; size: number }> {
+    this.close();
+    const segment = segmentFrom(first);
+    const tail = { segment, file: this.disk.open(segment.name, 'create'), size: 0 };
+    this.#tail = tail;
+    this.segments.push(segment);
+    await this.disk.syncFolder();
+    return tail;
+  }
+}
