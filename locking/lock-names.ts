@@ -1,0 +1,37 @@
+/** A node's lock is named by its label. No label holds a division that begins with 0, so other names use that byte. */
+import { divisionLength } from '../dewey/division.ts';
+import { documentOf, formatNodeId, isVirtual, type Label } from '../dewey/label.ts';
+
+const EDGES = { f: 'first-child', l: 'last-child', p: 'previous-sibling', n: 'next-sibling' } as const;
+
+/** The edge that leads into a gap between children from the left. */
+export function edgeFromLeft(parent: Label, left: Label | undefined): string {
+  return left === undefined ? `${parent}\x00f` : `${left}\x00n`;
+}
+
+export function edgeFromRight(parent: Label, right: Label | undefined): string {
+  return right === undefined ? `${parent}\x00l` : `${right}\x00p`;
+}
+
+/** It stands for the attribute of that name, whether or not the element has one. */
+export function attributeEdge(element: Label, uri: string, local: string): string {
+  return `${element}\x00@${uri === '' ? '' : `Q{${uri}}`}${local}`;
+}
+
+export function documentNameLock(name: string): string {
+  return `\x00${name}`;
+}
+
+export function describeLock(name: string, documentName: (document: Label) => string): string {
+  let end = 0;
+  while (end < name.length && name.charCodeAt(end) !== 0) end += divisionLength(name.charCodeAt(end));
+  const suffix = name.slice(end + 1);
+  if (end === 0) return `the document name ${JSON.stringify(suffix)}`;
+  const label = name.slice(0, end);
+  const stored = isVirtual(label) ? label.slice(0, -1) : label;
+  const node = `node ${formatNodeId(stored)} of ${JSON.stringify(documentName(documentOf(label)))}`;
+  if (suffix === '') return stored === label ? node : `the value or attributes of ${node}`;
+  return suffix in EDGES
+    ? `the ${EDGES[suffix as keyof typeof EDGES]} edge of ${node}`
+    : `the name ${suffix} on ${node}`;
+}
