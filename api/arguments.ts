@@ -1,0 +1,128 @@
+/** The rules for the arguments and options of the public calls. */
+import { invalidArgument } from '../base/errors.ts';
+import { limitError } from '../base/limits.ts';
+import {
+  A_BOOLEAN,
+  A_FUNCTION,
+  A_SIGNAL,
+  A_STRING,
+  aWholeNumber,
+  checkArgument,
+  checkOptions,
+  oneOf,
+  orInfinity,
+  type Rule,
+  type Rules,
+} from '../base/options.ts';
+import { isPageSize } from '../buffer/superblock.ts';
+import { documentNameBytesMax } from '../records/catalog.ts';
+import type { ChangesOptions } from '../txn/change-feed.ts';
+import type { CompactOptions } from '../txn/compaction.ts';
+import type { Engine } from '../txn/engine.ts';
+import type { ImportJob, ImportOptions } from '../txn/imports.ts';
+import { type OpenOptions, PROTOCOLS, type TransactionOptions } from '../txn/settings.ts';
+import type { DtdResolver } from '../xml/parse.ts';
+import type { SerializerOptions } from '../xml/serializer.ts';
+import { checkSource, type XmlSource } from '../xml/source.ts';
+
+export type PutOptions = ImportOptions;
+export type PutBinaryOptions = Pick<PutOptions, 'onProgress' | 'signal'>;
+export type StreamOptions = SerializerOptions;
+export type GetOptions = Pick<SerializerOptions, 'indent'>;
+
+export interface PutFileOptions extends Omit<PutOptions, 'dtd'> {
+  /** `true` reads external DTDs and entities from the file's folder and below it. */
+  readonly dtd?: boolean | DtdResolver;
+}
+
+/** The longest that a timer can wait. */
+const TIMEOUT_MS_MAX = 2 ** 31 - 1;
+
+export const A_PATH: Rule = {
+  expected: 'a path, as a string or a file: URL',
+  accepts: (value) =>
+    (typeof value === 'string' && value !== '' && !value.includes('\0')) ||
+    (value instanceof URL && value.protocol === 'file:'),
+};
+
+export const OPEN_RULES: Rules<OpenOptions> = {
+  cacheBytes: aWholeNumber(1),
+  durability: oneOf(['full', 'normal']),
+  locking: oneOf(Object.keys(PROTOCOLS)),
+  create: A_BOOLEAN,
+  readOnly: A_BOOLEAN,
+  changeRetentionBytes: orInfinity(aWholeNumber(0)),
+  pageBytes: {
+    expected: 'a power of two from 1024 to 32768',
+    accepts: (value) => typeof value === 'number' && isPageSize(value),
+  },
+};
+
+export const TRANSACTION_RULES: Rules<TransactionOptions> = {
+  isolation: oneOf(['serializable', 'repeatable-read', 'read-committed']),
+  lockTimeoutMs: orInfinity(aWholeNumber(0, TIMEOUT_MS_MAX)),
+  lockDepth: orInfinity(aWholeNumber(0)),
+  retries: orInfinity(aWholeNumber(0)),
+  signal: A_SIGNAL,
+};
+
+export const PUT_BINARY_RULES: Rules<PutBinaryOptions> = { onProgress: A_FUNCTION, signal: A_SIGNAL };
+
+export const PUT_RULES: Rules<PutOptions> = {
+  ...PUT_BINARY_RULES,
+  stripWhitespace: A_BOOLEAN,
+  encoding: A_STRING,
+  dtd: { ...A_FUNCTION, expected: 'a function that supplies external DTDs (only putFile has a folder to look in)' },
+};
+
+export const PUT_FILE_RULES: Rules<PutFileOptions> = {
+  ...PUT_RULES,
+  dtd: {
+    expected: 'true, false or a function',
+    accepts: (value) => A_BOOLEAN.accepts(value) || A_FUNCTION.accepts(value),
+  },
+};
+
+export const GET_RULES: Rules<GetOptions> = {
+  indent: {
+    expected: 'true, a number of spaces, or a string of white space',
+    accepts: (value) => ['boolean', 'number', 'string'].includes(typeof value),
+  },
+};
+
+export const STREAM_RULES: Rules<StreamOptions> = { ...GET_RULES, encoding: A_STRING };
+export const CHANGES_RULES: Rules<ChangesOptions> = { since: aWholeNumber(0), follow: A_BOOLEAN, signal: A_SIGNAL };
+export const COMPACT_RULES: Rules<CompactOptions> = { keepChanges: A_BOOLEAN };
+
+/** For a name that is looked up. One that could not be stored is simply not found. */
+export function checkName(name: string): void {
+  checkArgument('A document name', name, A_STRING);
+  if (!name.isWellFormed()) throw invalidArgument('A document name cannot hold half of a surrogate pair.');
+}
+
+/** For a name that is stored. Each is a relative path that cannot lead out of a folder. */
+export function checkNewName(engine: Engine, name: string): void {
+  checkName(name);
+  const limit = documentNameBytesMax(engine.store.pager.pageBytes);
+  if (Buffer.byteLength(name) > limit) throw limitError('the length in bytes of a document name', limit);
+  if (name.includes('\0') || /(?:^|\/)\.{0,2}(?:\/|$)/.test(name)) {
+    throw invalidArgument(
+      `${JSON.stringify(name)} is no document name. Use a path such as "orders/17.xml", with no NUL character and ` +
+        'no part that is empty, "." or "..".',
+    );
+  }
+}
+
+export function importJob(
+  engine: Engine,
+  name: string,
+  source: XmlSource,
+  binary: boolean,
+  options?: PutOptions,
+): ImportJob {
+  checkNewName(engine, name);
+  if (binary) checkOptions('putBinary', options, PUT_BINARY_RULES);
+  else checkOptions('put', options, PUT_RULES);
+  checkSource(source);
+  return { source, binary, options };
+}

@@ -1,0 +1,200 @@
+import type { Readable } from 'node:stream';
+import { A_FUNCTION, checkArgument, checkOptions } from '../base/options.ts';
+import { Slicer } from '../base/slices.ts';
+import { RealDisk } from '../disk/real-disk.ts';
+import { backup } from '../txn/backup.ts';
+import { ChangeFeed, type ChangesOptions, type CommitChanges } from '../txn/change-feed.ts';
+import { type CheckResult, check } from '../txn/check.ts';
+import { type CompactOptions, type CompactResult, compact } from '../txn/compaction.ts';
+import type { Engine } from '../txn/engine.ts';
+import type { TransactionOptions } from '../txn/settings.ts';
+import type { Lease } from '../txn/snapshots.ts';
+import { type Stats, statsOf } from '../txn/stats.ts';
+import type { XmlSource } from '../xml/source.ts';
+import {
+  A_PATH,
+  CHANGES_RULES,
+  COMPACT_RULES,
+  checkName,
+  checkNewName,
+  GET_RULES,
+  type GetOptions,
+  importJob,
+  PUT_FILE_RULES,
+  type PutBinaryOptions,
+  type PutFileOptions,
+  type PutOptions,
+  STREAM_RULES,
+  type StreamOptions,
+  TRANSACTION_RULES,
+} from './arguments.ts';
+import { openStream, readBinary, readText } from './export.ts';
+import { pathOf, putFile } from './put-file.ts';
+import { checkPrefix, type DocumentInfo, documentInfo, Snapshot } from './snapshot.ts';
+import { type CommitResult, Transaction } from './transaction.ts';
+
+/** An open database. One object serves a whole process: any number of calls may be under way at once. */
+export class Database implements AsyncDisposable {
+  readonly #engine: Engine;
+
+  /** @internal */
+  constructor(engine: Engine) {
+    this.#engine = engine;
+  }
+
+  /** The number of the last commit. */
+  get sequence(): number {
+    return this.#engine.store.sequence;
+  }
+
+  /** Stores or replaces a document, atomically. */
+  async put(name: string, source: XmlSource, options?: PutOptions): Promise<CommitResult> {
+    return { sequence: await this.#engine.put(name, importJob(this.#engine, name, source, false, options)) };
+  }
+
+  /** The same from a file, gzipped or not. */
+  async putFile(name: string, path: string | URL, options?: PutFileOptions): Promise<CommitResult> {
+    checkNewName(this.#engine, name);
+    checkArgument('The file of putFile', path, A_PATH);
+    checkOptions('putFile', options, PUT_FILE_RULES);
+    return { sequence: await putFile(this.#engine, name, pathOf(path), options) };
+  }
+
+  /** Stores any other file, byte for byte. A string is stored as UTF-8. */
+  async putBinary(name: string, source: XmlSource, options?: PutBinaryOptions): Promise<CommitResult> {
+    return { sequence: await this.#engine.put(name, importJob(this.#engine, name, source, true, options)) };
+  }
+
+  async get(name: string, options?: GetOptions): Promise<string> {
+    checkName(name);
+    checkOptions('get', options, GET_RULES);
+    return this.#withLease((lease) => readText(lease, name, options));
+  }
+
+  async getBinary(name: string): Promise<Buffer> {
+    checkName(name);
+    return this.#withLease((lease) => readBinary(lease, name));
+  }
+
+  /** A document or binary file as bytes, in bounded memory. It holds a snapshot until it ends or is destroyed. */
+  stream(name: string, options?: StreamOptions): Readable {
+    checkName(name);
+    checkOptions('stream', options, STREAM_RULES);
+    return openStream(this.#engine, name, options);
+  }
+
+  /** The documents and files whose names begin with `prefix`, in code point order. */
+  async list(prefix = ''): Promise<DocumentInfo[]> {
+    checkPrefix(prefix);
+    return this.#withLease(async (lease) => {
+      const slicer = new Slicer();
+      const found: DocumentInfo[] = [];
+      for (const entry of lease.trees.catalog.list(prefix)) {
+        found.push(documentInfo(entry));
+        if (slicer.due) await slicer.pause();
+        lease.check();
+      }
+      return found;
+    });
+  }
+
+  async has(name: string): Promise<boolean> {
+    checkName(name);
+    this.#engine.health.checkReadable();
+    return this.#engine.store.published.catalog.find(name) !== undefined;
+  }
+
+  /** It does not overwrite: the new name must be free. */
+  rename(from: string, to: string): Promise<CommitResult> {
+    return this.#commitOne((transaction) => transaction.rename(from, to));
+  }
+
+  remove(name: string): Promise<CommitResult> {
+    return this.#commitOne((transaction) => transaction.remove(name));
+  }
+
+  /**
+   * Commits when `body` returns, and gives its result. Rolls back when it throws. After a deadlock `body` runs again,
+   * so it should have no other effects that matter.
+   */
+  async transaction<Result>(
+    body: (transaction: Transaction) => Result | Promise<Result>,
+    options?: TransactionOptions,
+  ): Promise<Result> {
+    checkArgument('The body of a transaction', body, A_FUNCTION);
+    checkOptions('transaction', options, TRANSACTION_RULES);
+    const engine = this.#engine;
+    return (await engine.transact((core) => body(new Transaction(engine, core, true)), options)).result;
+  }
+
+  /** A transaction that the caller ends, with `commit` or `rollback`. */
+  begin(options?: TransactionOptions): Transaction {
+    checkOptions('begin', options, TRANSACTION_RULES);
+    return new Transaction(this.#engine, this.#engine.begin(options), false);
+  }
+
+  /** Gives `body` a snapshot, and closes it when `body` has ended. */
+  async read<Result>(body: (snapshot: Snapshot) => Result | Promise<Result>): Promise<Result> {
+    checkArgument('The body of read', body, A_FUNCTION);
+    return this.#withLease((lease) => body(new Snapshot(lease)));
+  }
+
+  /** A snapshot that the caller closes. */
+  snapshot(): Snapshot {
+    const lease = this.#engine.snapshots.open();
+    const snapshot = new Snapshot(lease);
+    this.#engine.snapshots.watch(snapshot, lease);
+    return snapshot;
+  }
+
+  /** The commits after `since`, in order, and then each new one as it is made. */
+  changes(options?: ChangesOptions): AsyncIterableIterator<CommitChanges> {
+    checkOptions('changes', options, CHANGES_RULES);
+    return new ChangeFeed(this.#engine, options);
+  }
+
+  /** Verifies every page, tree and index, beside other work. */
+  check(): Promise<CheckResult> {
+    return check(this.#engine);
+  }
+
+  async stats(): Promise<Stats> {
+    return statsOf(this.#engine);
+  }
+
+  /** Copies one snapshot into a new or empty folder, beside other work. Gives the last commit in the copy. */
+  async backup(folder: string | URL): Promise<CommitResult> {
+    checkArgument('The folder of backup', folder, A_PATH);
+    return { sequence: await backup(this.#engine, new RealDisk(pathOf(folder))) };
+  }
+
+  /** Shrinks the files, beside other work. Pages that an open snapshot needs stay where they are. */
+  async compact(options?: CompactOptions): Promise<CompactResult> {
+    checkOptions('compact', options, COMPACT_RULES);
+    return compact(this.#engine, options);
+  }
+
+  /** Waits for commits and maintenance that have begun. Other transactions, imports and snapshots end with `CLOSED`. */
+  close(): Promise<void> {
+    return this.#engine.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #commitOne(call: (transaction: Transaction) => Promise<void>): Promise<CommitResult> {
+    const engine = this.#engine;
+    const { sequence } = await engine.transact((core) => call(new Transaction(engine, core, true)));
+    return { sequence };
+  }
+
+  async #withLease<Result>(work: (lease: Lease) => Result | Promise<Result>): Promise<Result> {
+    const lease = this.#engine.snapshots.open();
+    try {
+      return await work(lease);
+    } finally {
+      lease.close();
+    }
+  }
+}

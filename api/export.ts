@@ -1,0 +1,92 @@
+/** A stored document or binary file on its way out, from one snapshot and a piece at a time. */
+import { constants } from 'node:buffer';
+import { Readable } from 'node:stream';
+import { invalidArgument } from '../base/errors.ts';
+import { limitError } from '../base/limits.ts';
+import { Slicer } from '../base/slices.ts';
+import { documentNotFound } from '../nodes/documents.ts';
+import { joinText } from '../nodes/node-cursor.ts';
+import { notXml } from '../nodes/reading.ts';
+import type { Trees } from '../nodes/trees.ts';
+import { XmlText } from '../nodes/xml-text.ts';
+import type { CatalogEntry } from '../records/catalog.ts';
+import type { Engine } from '../txn/engine.ts';
+import type { Lease } from '../txn/snapshots.ts';
+import { createEncoder } from '../xml/serializer.ts';
+import type { GetOptions, StreamOptions } from './arguments.ts';
+
+export function requireEntry(trees: Trees, name: string): CatalogEntry {
+  const entry = trees.catalog.find(name);
+  if (entry === undefined) throw documentNotFound(name);
+  return entry;
+}
+
+export async function readText(lease: Lease, name: string, options: GetOptions | undefined): Promise<string> {
+  const entry = requireEntry(lease.trees, name);
+  if (entry.binary) throw notXml(name);
+  let text = '';
+  for await (const piece of paced(lease, textPieces(lease.trees, entry, options))) text = joinText(text, piece);
+  return text;
+}
+
+export async function readBinary(lease: Lease, name: string): Promise<Buffer> {
+  if (!requireEntry(lease.trees, name).binary) {
+    throw invalidArgument(`${JSON.stringify(name)} is an XML document, not a binary file. Read it with get or stream.`);
+  }
+  const pieces: Uint8Array[] = [];
+  let length = 0;
+  for await (const piece of readBytes(lease, name, undefined)) {
+    length += piece.length;
+    if (length > constants.MAX_LENGTH) throw limitError('the size of a Buffer', constants.MAX_LENGTH, 'Use stream().');
+    pieces.push(piece);
+  }
+  return Buffer.concat(pieces);
+}
+
+/** The bytes of a document or binary file. The caller closes the lease. */
+export async function* readBytes(
+  lease: Lease,
+  name: string,
+  options: StreamOptions | undefined,
+): AsyncGenerator<Uint8Array> {
+  const { trees } = lease;
+  const entry = requireEntry(trees, name);
+  yield* paced(lease, entry.binary ? binaryPieces(trees, entry) : encodedPieces(trees, entry, options));
+}
+
+/** The snapshot is taken at once, and lasts until the stream ends or is destroyed. */
+export function openStream(engine: Engine, name: string, options: StreamOptions | undefined): Readable {
+  const lease = engine.snapshots.open();
+  const stream = Readable.from(readBytes(lease, name, options), { objectMode: false });
+  engine.snapshots.watch(stream, lease);
+  return stream.once('close', () => lease.close());
+}
+
+/** Lets the event loop turn, and stops if the snapshot has been closed meanwhile. */
+async function* paced<Piece>(lease: Lease, pieces: Iterable<Piece>): AsyncGenerator<Piece> {
+  const slicer = new Slicer();
+  for (const piece of pieces) {
+    yield piece;
+    if (slicer.due) await slicer.pause();
+    lease.check();
+  }
+}
+
+function* textPieces(trees: Trees, { label }: CatalogEntry, options: StreamOptions | undefined): Generator<string> {
+  const text = new XmlText(() => trees.cursor(), label, options);
+  for (let piece = text.read(); piece !== ''; piece = text.read()) yield piece;
+}
+
+function* encodedPieces(trees: Trees, entry: CatalogEntry, options: StreamOptions | undefined): Generator<Uint8Array> {
+  const encoder = createEncoder(options?.encoding ?? 'UTF-8');
+  for (const piece of textPieces(trees, entry, options)) yield encoder.write(piece);
+  const last = encoder.end();
+  if (last.length > 0) yield last;
+}
+
+function* binaryPieces(trees: Trees, { label }: CatalogEntry): Generator<Uint8Array> {
+  const cursor = trees.cursor();
+  // The caller may write to what it gets, so it never gets a part of a page.
+  for (cursor.find(label); cursor.next() && cursor.isWithin(label); )
+    yield cursor.record.overflows ? cursor.payload() : Buffer.from(cursor.payload());
+}

@@ -1,0 +1,17 @@
+export { DeweyError, type ErrorCode } from '../base/errors.ts';
+export type { Change, NodeChange } from '../nodes/changes.ts';
+export type { NodeKind } from '../records/record.ts';
+export type { ChangesOptions, CommitChanges } from '../txn/change-feed.ts';
+export type { CheckResult } from '../txn/check.ts';
+export type { CompactOptions, CompactResult } from '../txn/compaction.ts';
+export type { OpenOptions, TransactionOptions } from '../txn/settings.ts';
+export type { Stats } from '../txn/stats.ts';
+export { type XmlFragment, type XmlValue, xml } from '../xml/fragment.ts';
+export type { DtdRequest, DtdResolver } from '../xml/parse.ts';
+export type { XmlSource } from '../xml/source.ts';
+export type { GetOptions, PutBinaryOptions, PutFileOptions, PutOptions, StreamOptions } from './arguments.ts';
+export type { Database } from './database.ts';
+export type { InsertOptions, NodeContent, NodeHandle } from './node-handle.ts';
+export { open } from './open.ts';
+export type { DocumentInfo, Snapshot } from './snapshot.ts';
+export type { CommitResult, NodeOptions, Transaction } from './transaction.ts';

@@ -1,0 +1,115 @@
+import { invalidArgument } from '../base/errors.ts';
+import { A_BOOLEAN, A_FUNCTION, checkArgument, checkOptions, type Rules } from '../base/options.ts';
+import { type NodeAddress, parseAddress } from '../nodes/node-id.ts';
+import { findNode } from '../nodes/reading.ts';
+import type { Workspace } from '../nodes/workspace.ts';
+import type { Engine } from '../txn/engine.ts';
+import type { TransactionCore } from '../txn/transaction.ts';
+import type { XmlSource } from '../xml/source.ts';
+import { checkName, checkNewName, importJob, type PutBinaryOptions, type PutOptions } from './arguments.ts';
+import { NodeHandle } from './node-handle.ts';
+
+export interface NodeOptions {
+  /** Says that the node, or something below it, is about to change. Others who say so too wait instead of deadlocking. */
+  readonly forUpdate?: boolean;
+}
+
+export interface CommitResult {
+  readonly sequence: number;
+}
+
+const NODE_RULES: Rules<NodeOptions> = { forUpdate: A_BOOLEAN };
+const DOCUMENT_NODE: NodeAddress = { steps: '', stamp: undefined };
+
+/** A call that fails changes nothing. Calls take effect in the order in which they are made, awaited or not. */
+export class Transaction implements AsyncDisposable {
+  readonly #engine: Engine;
+  readonly #core: TransactionCore;
+  readonly #isManaged: boolean;
+
+  /** @internal */
+  constructor(engine: Engine, core: TransactionCore, isManaged: boolean) {
+    this.#engine = engine;
+    this.#core = core;
+    this.#isManaged = isManaged;
+  }
+
+  /** The document node. It fails with `NOT_FOUND` if there is no such document. */
+  document(name: string, options?: NodeOptions): Promise<NodeHandle> {
+    return this.#core.read((workspace) => this.#find(workspace, name, DOCUMENT_NODE, options) as NodeHandle);
+  }
+
+  /** The node with that `nodeId` or `ref`, or `null`. */
+  node(document: string, nodeId: string, options?: NodeOptions): Promise<NodeHandle | null> {
+    return this.#core.read((workspace) => this.#find(workspace, document, parseAddress(nodeId), options));
+  }
+
+  has(name: string): Promise<boolean> {
+    return this.#core.read((workspace) => {
+      checkName(name);
+      return (
+        workspace.documents.find(name, workspace.isolation === 'read-committed' ? undefined : 'read') !== undefined
+      );
+    });
+  }
+
+  async put(name: string, source: XmlSource, options?: PutOptions): Promise<void> {
+    await this.#core.put(name, importJob(this.#engine, name, source, false, options));
+  }
+
+  async putBinary(name: string, source: XmlSource, options?: PutBinaryOptions): Promise<void> {
+    await this.#core.put(name, importJob(this.#engine, name, source, true, options));
+  }
+
+  remove(name: string): Promise<void> {
+    return this.#core.change((workspace) => {
+      checkName(name);
+      workspace.documents.remove(name);
+    });
+  }
+
+  /** It does not overwrite: the new name must be free. */
+  rename(from: string, to: string): Promise<void> {
+    return this.#core.change((workspace) => {
+      checkName(from);
+      checkNewName(this.#engine, to);
+      workspace.documents.rename(from, to);
+    });
+  }
+
+  /** Undoes what `body` changed if it throws, and passes the error on. The transaction stays open, with its locks. */
+  async savepoint<Result>(body: (transaction: Transaction) => Result | Promise<Result>): Promise<Result> {
+    checkArgument('The body of a savepoint', body, A_FUNCTION);
+    return this.#core.savepoint(() => body(this));
+  }
+
+  async commit(): Promise<CommitResult> {
+    this.#requireManual('Return from the body to commit');
+    return { sequence: await this.#core.commit() };
+  }
+
+  /** It does nothing if the transaction has been rolled back already. */
+  async rollback(): Promise<void> {
+    this.#requireManual('Throw from the body to roll back');
+    this.#core.rollBack();
+    if (this.#core.state !== 'rolled-back') throw this.#core.finishedError();
+  }
+
+  /** Rolls back unless it has been committed. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    if (!this.#isManaged) this.#core.rollBack();
+  }
+
+  #find(workspace: Workspace, name: string, address: NodeAddress, options: NodeOptions | undefined): NodeHandle | null {
+    checkName(name);
+    checkOptions(address === DOCUMENT_NODE ? 'document' : 'node', options, NODE_RULES);
+    const node = findNode(workspace, name, address, options?.forUpdate ?? false);
+    return node === undefined ? null : new NodeHandle(this.#core, node);
+  }
+
+  #requireManual(remedy: string): void {
+    if (!this.#isManaged) return;
+    if (this.#core.state !== 'open') throw this.#core.finishedError();
+    throw invalidArgument(`transaction() ends this transaction itself. ${remedy}, or use begin().`);
+  }
+}

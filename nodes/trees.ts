@@ -1,0 +1,58 @@
+import { entryPartBytesMax } from '../btree/layout.ts';
+import { Tree } from '../btree/tree.ts';
+import { type Link, NO_LINK } from '../buffer/page.ts';
+import type { Pager } from '../buffer/pager.ts';
+import type { Summary } from '../indexes/summary.ts';
+import { Catalog } from '../records/catalog.ts';
+import { StoredCursor } from './stored-cursor.ts';
+
+/** The superblock's root slots, in order. The first three hold documents' content. */
+export const TREE_NAMES = ['nodes', 'overflow', 'pathIndex', 'catalog', 'vocabulary', 'staged'] as const;
+export const CONTENT_TREES = 3;
+
+/** Indexes put up to this share of a page before a label. */
+export function labelBytesMax(pageBytes: number): number {
+  return entryPartBytesMax(pageBytes) - pageBytes / 128;
+}
+
+/** One version of the database: the live one, a snapshot, or the private trees of an import. */
+export class Trees {
+  readonly pager: Pager;
+  readonly summary: Summary;
+  /** By slot. */
+  readonly all: readonly Tree[];
+  readonly nodes: Tree;
+  readonly overflow: Tree;
+  readonly pathIndex: Tree;
+  readonly catalog: Catalog;
+  readonly vocabulary: Tree;
+  readonly staged: Tree;
+  #shared: StoredCursor | undefined;
+
+  constructor(pager: Pager, summary: Summary, roots: readonly Link[]) {
+    this.pager = pager;
+    this.summary = summary;
+    this.all = TREE_NAMES.map((_, slot) => new Tree(pager, roots[slot] ?? NO_LINK));
+    const [nodes, overflow, pathIndex, catalog, vocabulary, staged] = this.all;
+    this.nodes = nodes;
+    this.overflow = overflow;
+    this.pathIndex = pathIndex;
+    this.catalog = new Catalog(catalog);
+    this.vocabulary = vocabulary;
+    this.staged = staged;
+  }
+
+  roots(): Link[] {
+    return this.all.map((tree) => tree.root);
+  }
+
+  cursor(): StoredCursor {
+    return new StoredCursor(this.nodes, this.overflow, this.summary);
+  }
+
+  /** A cursor for operations that run to completion, and so can all use the same one. */
+  get sharedCursor(): StoredCursor {
+    this.#shared ??= this.cursor();
+    return this.#shared;
+  }
+}

@@ -1,0 +1,165 @@
+/** Checks that the trees of one version agree with each other and hold well-formed documents. */
+import { messageOf } from '../base/errors.ts';
+import type { Steps } from '../base/slices.ts';
+import type { Cursor } from '../btree/cursor.ts';
+import { documentOf, formatNodeId, type Label, parentOf, stepUp } from '../dewey/label.ts';
+import { pathKey } from '../indexes/path-index.ts';
+import { type Path, Summary } from '../indexes/summary.ts';
+import { countChunks } from '../records/overflow.ts';
+import { hasPath, KIND, type Kind } from '../records/record.ts';
+import { Vocabulary } from '../records/vocabulary.ts';
+import type { Scope, XmlName } from '../xml/model.ts';
+import { decodeProlog } from './emitter.ts';
+import { applyBindings } from './node-cursor.ts';
+import type { StoredCursor } from './stored-cursor.ts';
+import { Trees } from './trees.ts';
+
+const NODES_PER_STEP = 512;
+const INDEX_CURSORS_MAX = 2048;
+
+/** A document node or element whose subtree is being read. */
+interface Open {
+  readonly label: Label;
+  readonly path: Path;
+  readonly scope: Scope;
+  lastChild: Kind | undefined;
+  elements: number;
+}
+
+export function* verifyContent(version: Trees, report: (problem: string) => void): Steps {
+  try {
+    // The names and paths are read back from the version, not taken from memory.
+    const summary = new Summary(version.vocabulary, new Vocabulary(version.vocabulary));
+    yield* new ContentCheck(new Trees(version.pager, summary, version.roots()), report).run();
+  } catch (error) {
+    report(messageOf(error));
+  }
+}
+
+class ContentCheck {
+  readonly #trees: Trees;
+  readonly #report: (problem: string) => void;
+  readonly #cursor: StoredCursor;
+  /** A cursor for each path finds the next entry a step or two ahead. */
+  readonly #indexCursors = new Map<number, Cursor>();
+  readonly #open: Open[] = [];
+  readonly #attributeNames = new Set<string>();
+  #isBinary = false;
+  #documents = 0;
+  #indexed = 0;
+  #chunks = 0;
+
+  constructor(trees: Trees, report: (problem: string) => void) {
+    this.#trees = trees;
+    this.#report = report;
+    this.#cursor = trees.cursor();
+  }
+
+  *run(): Steps {
+    const { catalog, pathIndex, overflow } = this.#trees;
+    for (let valid = this.#cursor.seek(''), count = 1; valid; valid = this.#cursor.next(), count++) {
+      const label = this.#cursor.label();
+      this.#closeOutside(label);
+      this.#checkPayload(label);
+      const fault = this.#cursor.kind === KIND.document ? this.#checkDocument(label) : this.#checkNode(label);
+      if (fault !== undefined) this.#reportAt(label, fault);
+      if (count % NODES_PER_STEP === 0) yield;
+    }
+    this.#closeOutside('');
+    if (catalog.size !== this.#documents)
+      this.#report(`the catalog lists ${catalog.size} documents, and ${this.#documents} are stored`);
+    if (pathIndex.size !== this.#indexed)
+      this.#report(`the path index has ${pathIndex.size} entries for ${this.#indexed} nodes`);
+    if (overflow.size !== this.#chunks)
+      this.#report(`the overflow tree has ${overflow.size} chunks, and ${this.#chunks} are in use`);
+  }
+
+  #closeOutside(label: Label): void {
+    for (let top = this.#open.at(-1); top !== undefined && !label.startsWith(top.label); top = this.#open.at(-1)) {
+      this.#open.pop();
+      if (this.#open.length === 0 && !this.#isBinary && top.elements !== 1)
+        this.#reportAt(top.label, `has ${top.elements} root elements`);
+    }
+  }
+
+  #checkPayload(label: Label): void {
+    if (!this.#cursor.record.overflows) return;
+    this.#cursor.payload();
+    this.#chunks += countChunks(this.#trees.overflow, label);
+  }
+
+  #checkDocument(label: Label): string | undefined {
+    const { catalog, summary } = this.#trees;
+    const name = catalog.nameOf(label);
+    const entry = name === undefined ? undefined : catalog.find(name);
+    this.#documents++;
+    this.#isBinary = entry?.binary ?? false;
+    this.#open.push({ label, path: summary.root, scope: new Map(), lastChild: undefined, elements: 0 });
+    decodeProlog(this.#cursor.value());
+    return entry?.label === label ? undefined : 'is not in the catalog';
+  }
+
+  #checkNode(label: Label): string | undefined {
+    const cursor = this.#cursor;
+    const { kind } = cursor;
+    const parent = this.#open.at(-1);
+    if (parent === undefined || parentOf(label) !== parent.label) return 'has no parent';
+    if ((kind === KIND.piece) !== this.#isBinary) return 'does not fit the kind of its document';
+    if ((kind === KIND.attribute) !== (stepUp(label) !== parent.label)) return 'has a label that does not fit its kind';
+    const previous = parent.lastChild;
+    if (kind !== KIND.attribute) parent.lastChild = kind;
+    if (kind === KIND.text) {
+      if (this.#open.length === 1) return 'is text outside the root element';
+      if (previous === KIND.text) return 'is text that follows text';
+      return !cursor.record.overflows && cursor.value() === '' ? 'is empty text' : undefined;
+    }
+    return hasPath(kind) ? this.#checkNamed(label, parent) : undefined;
+  }
+
+  #checkNamed(label: Label, parent: Open): string | undefined {
+    const cursor = this.#cursor;
+    const path = cursor.path();
+    const { name } = path;
+    let { scope } = parent;
+    if (cursor.kind === KIND.element) {
+      if (cursor.bindings().length > 0) {
+        const wider = new Map(scope);
+        applyBindings(wider, cursor.bindings());
+        scope = wider;
+      }
+      parent.elements++;
+      this.#open.push({ label, path, scope, lastChild: undefined, elements: 0 });
+      if (this.#attributeNames.size > 0) this.#attributeNames.clear();
+    } else {
+      const expanded = name.uri === '' ? name.local : `{${name.uri}}${name.local}`;
+      if (this.#attributeNames.has(expanded)) return 'repeats an attribute';
+      this.#attributeNames.add(expanded);
+    }
+    if (!this.#indexCursor(path.id).find(pathKey(path.id, label))) return 'is missing from the path index';
+    this.#indexed++;
+    if (path.parent !== parent.path || path.kind !== cursor.kind) return 'is on a path that does not lead to it';
+    return isInScope(name, cursor.kind, scope)
+      ? undefined
+      : `has the name ${name.qualified}, whose namespace is not declared`;
+  }
+
+  #indexCursor(pathId: number): Cursor {
+    let cursor = this.#indexCursors.get(pathId);
+    if (cursor === undefined) {
+      if (this.#indexCursors.size === INDEX_CURSORS_MAX) this.#indexCursors.clear();
+      cursor = this.#trees.pathIndex.cursor();
+      this.#indexCursors.set(pathId, cursor);
+    }
+    return cursor;
+  }
+
+  #reportAt(label: Label, fault: string): void {
+    const name = this.#trees.catalog.nameOf(documentOf(label)) ?? 'an unlisted document';
+    this.#report(`node ${formatNodeId(label)} of ${JSON.stringify(name)} ${fault}`);
+  }
+}
+
+function isInScope({ prefix, uri }: XmlName, kind: Kind, scope: Scope): boolean {
+  if (prefix === '' && kind === KIND.attribute) return uri === '';
+  return prefix === 'xml' || (scope.get(prefix) ?? '') === uri;
+}

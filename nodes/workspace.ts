@@ -1,0 +1,204 @@
+/**
+ * What one transaction has: its view of the documents, its changes and its locks. The node operations work on it.
+ *
+ * WORK-1: an operation is synchronous. It returns, fails, or throws `LockWait` and is run again after the wait.
+ * WORK-2: an operation that changes something runs in `atomically`, so unless it returns it has changed nothing.
+ * WORK-3: what a change relies on is locked whatever the isolation level. The level decides only what reading locks.
+ */
+import { DeweyError } from '../base/errors.ts';
+import { childrenStart, documentOf, formatNodeId, type Label, subtreeEnd } from '../dewey/label.ts';
+import { Claims } from '../indexes/claims.ts';
+import { edgeFromLeft, edgeFromRight } from '../locking/lock-names.ts';
+import type { Locker } from '../locking/locker.ts';
+import type { Access, EdgeAccess } from '../locking/protocol.ts';
+import type { Kind } from '../records/record.ts';
+import { Documents, type OpenDocument } from './documents.ts';
+import { MergedCursor } from './merged-cursor.ts';
+import type { NodeCursor } from './node-cursor.ts';
+import { followLabel, type Relabelling } from './relabelling.ts';
+import type { Reservations } from './reservations.ts';
+import type { Store } from './store.ts';
+import { type Range, type WriteMark, WriteSet } from './write-set.ts';
+
+export type Isolation = 'serializable' | 'repeatable-read' | 'read-committed';
+
+/** One node, as a transaction found it. */
+export interface Node {
+  readonly document: OpenDocument;
+  readonly kind: Kind;
+  readonly stamp: number;
+  /** Its label after `relabelling`. */
+  label: Label;
+  relabelling: Relabelling | undefined;
+}
+
+/** A place between two children; `undefined` stands for either end of the list. */
+export interface Gap {
+  readonly parent: Label;
+  readonly left: Label | undefined;
+  readonly right: Label | undefined;
+}
+
+export function rangeOf({ parent, left, right }: Gap): Range {
+  return [left === undefined ? childrenStart(parent) : subtreeEnd(left), right ?? subtreeEnd(parent)];
+}
+
+export interface Mark {
+  readonly writes: WriteMark;
+  readonly documents: number;
+  readonly relabelling: Relabelling | undefined;
+}
+
+/** What all transactions of a database share. */
+export interface Commons {
+  readonly store: Store;
+  readonly reservations: Reservations;
+  /** Siblings are relabelled when the step to a new one would be longer than this. */
+  readonly stepBytesMax: number;
+}
+
+export class Workspace {
+  readonly commons: Commons;
+  readonly store: Store;
+  readonly locks: Locker;
+  readonly isolation: Isolation;
+  readonly documents: Documents;
+  readonly writes = new WriteSet();
+  relabelling: Relabelling | undefined;
+  #claims: Claims | undefined;
+  readonly #reserved: Label[] = [];
+
+  constructor(commons: Commons, locks: Locker, isolation: Isolation) {
+    this.commons = commons;
+    this.store = commons.store;
+    this.locks = locks;
+    this.isolation = isolation;
+    this.documents = new Documents(commons.store, locks);
+  }
+
+  get claims(): Claims {
+    this.#claims ??= new Claims(this.store.summary);
+    return this.#claims;
+  }
+
+  /** Its own claims, and those of the documents that it stored. */
+  allClaims(): Claims[] {
+    const all = this.#claims === undefined ? [] : [this.#claims];
+    if (!this.documents.hasChanges) return all;
+    for (const { pending } of this.documents.open.values()) if (pending !== undefined) all.push(pending.claims);
+    return all;
+  }
+
+  documentName(document: Label): string {
+    return this.documents.open.get(documentOf(document))?.name ?? '';
+  }
+
+  /** All cursors of an operation move together, so it uses one at a time. */
+  cursor(document: OpenDocument): NodeCursor {
+    return new MergedCursor((document.pending?.trees() ?? this.store.published).sharedCursor, this.writes);
+  }
+
+  nodeAt(document: OpenDocument, cursor: NodeCursor, label = cursor.label()): Node {
+    return { document, kind: cursor.kind, stamp: cursor.stamp, label, relabelling: this.relabelling };
+  }
+
+  labelOf(node: Node): Label {
+    return node.relabelling === this.relabelling
+      ? node.label
+      : followLabel(node.label, node.relabelling, this.relabelling);
+  }
+
+  /** Locks a node as the isolation level asks, and gives a cursor on it. */
+  locateForReading(node: Node, access: Access): NodeCursor {
+    const label = this.labelOf(node);
+    this.lockForReading(label, access);
+    return this.#locate(node, label);
+  }
+
+  locateForChanging(node: Node, access: Access): NodeCursor {
+    const label = this.labelOf(node);
+    if (!this.documents.hold(node.document)) throw stale(node, label);
+    this.locks.lockNode(label, access);
+    return this.#locate(node, label);
+  }
+
+  /** The trees hold committed data only, so reading what is committed needs no lock at all. */
+  lockForReading(label: Label, access: Access): void {
+    if (this.isolation !== 'read-committed') this.locks.lockNode(label, access);
+  }
+
+  lockGap(gap: Gap, access: EdgeAccess): void {
+    const { parent, left, right } = gap;
+    this.locks.lockEdge(parent, edgeFromLeft(parent, left), access);
+    this.locks.lockEdge(parent, edgeFromRight(parent, right), access);
+    if (!this.locks.excludesInserts(access)) return;
+    // Inserts that commute hold the edges that the gap had when they came. Commits since may have given it others.
+    const inside = this.reservedIn(gap, 'first');
+    if (inside !== undefined) this.locks.lockNode(inside, 'readNode');
+  }
+
+  /** The first or last label in a gap that another transaction has reserved. */
+  reservedIn(gap: Gap, end: 'first' | 'last'): Label | undefined {
+    const [after, before] = rangeOf(gap);
+    return this.commons.reservations[end](after, before, this);
+  }
+
+  /** Locks the label of a new child of `parent`, and keeps others from choosing it (RESERVE-1). */
+  claimLabel(parent: Label, label: Label): void {
+    this.locks.lockNode(label, 'replace');
+    if (this.locks.ownsSubtree(parent)) return;
+    this.commons.reservations.reserve(label, this);
+    this.#reserved.push(label);
+  }
+
+  newStamp(): number {
+    return this.store.nextStamp++;
+  }
+
+  atomically<Result>(change: () => Result): Result {
+    const mark = this.mark();
+    try {
+      return change();
+    } catch (error) {
+      this.restore(mark);
+      throw error;
+    }
+  }
+
+  mark(): Mark {
+    return { writes: this.writes.mark(), documents: this.documents.mark(), relabelling: this.relabelling };
+  }
+
+  /** Undoes the changes since `mark`, which serves once. Locks and reservations stay. */
+  restore(mark: Mark): void {
+    this.writes.restore(mark.writes);
+    this.documents.restore(mark.documents);
+    this.relabelling = mark.relabelling;
+  }
+
+  /** Lets go of all that others could be waiting for. A lock wait that is going on fails with `reason`. */
+  release(reason: () => Error): void {
+    for (const label of this.#reserved) this.commons.reservations.release(label, this);
+    this.#claims?.release();
+    this.locks.releaseAll(reason);
+    // Handles outlive their transaction, and should not keep its changes in memory.
+    this.#reserved.length = 0;
+    this.writes.clear();
+  }
+
+  #locate(node: Node, label: Label): NodeCursor {
+    const cursor = node.document.removed ? undefined : this.cursor(node.document);
+    if (cursor === undefined || !cursor.find(label) || cursor.stamp !== node.stamp) throw stale(node, label);
+    node.label = label;
+    node.relabelling = this.relabelling;
+    return cursor;
+  }
+}
+
+function stale(node: Node, label: Label): DeweyError {
+  return new DeweyError(
+    'STALE_NODE',
+    `Node ${formatNodeId(label)} of ${JSON.stringify(node.document.name)} is gone: it was removed, replaced, ` +
+      'merged into neighbouring text or rolled back. Find the node again.',
+  );
+}

@@ -1,0 +1,108 @@
+import { Mutex } from 'async-mutex';
+import { channels } from '../base/events.ts';
+import { Slicer } from '../base/slices.ts';
+import type { DataFile } from '../buffer/data-file.ts';
+import type { CheckpointState } from '../buffer/superblock.ts';
+import type { Store } from '../nodes/store.ts';
+import type { WriteAheadLog } from '../wal/log.ts';
+import type { Health } from './health.ts';
+import type { Settings } from './settings.ts';
+import type { TreeTurns } from './tree-turns.ts';
+
+/**
+ * A ref may be kept to a node whose commit a crash then loses. The stamp counter on disk stays this far ahead,
+ * so that no later node gets that node's stamp.
+ */
+export const STAMPS_RESERVED = 2 ** 24;
+
+/** Commits wait for a checkpoint once the log has grown to this many times its threshold. */
+const BACKLOG_MAX = 2;
+
+/** Open change feeds keep the log from being trimmed, up to this size. */
+const HELD_LOG_BYTES_MAX = 256 * 1024 * 1024;
+
+export interface CheckpointParts {
+  readonly data: DataFile;
+  readonly store: Store;
+  readonly log: WriteAheadLog;
+  readonly turns: TreeTurns;
+  readonly health: Health;
+  readonly settings: Settings;
+}
+
+/** Decides when to checkpoint, and trims the log afterwards. Commits go on while a checkpoint is written. */
+export class Checkpointer {
+  count = 0;
+  /** Each open change feed, with the next sequence that it will read. */
+  readonly logReaders = new Set<{ readonly next: number }>();
+  readonly #parts: CheckpointParts;
+  readonly #mutex = new Mutex();
+  /** The log that recovery would have to replay if the checkpoint now being written were done, in thresholds. */
+  #backlog = 0;
+
+  constructor(parts: CheckpointParts) {
+    this.#parts = parts;
+  }
+
+  /** Counts a commit that has been applied. A large one is slow to replay however short its record. */
+  note(recordBytes: number, isLarge: boolean): void {
+    const { checkpointLogBytes, checkpointCommits } = this.#parts.settings;
+    this.#backlog += Math.max(recordBytes / checkpointLogBytes, isLarge ? 1 / 4 : 1 / checkpointCommits);
+  }
+
+  /** Starts a checkpoint if one is due. Gives a promise if commits have run too far ahead and must wait for it. */
+  keepUp(): Promise<void> | undefined {
+    if (this.#backlog < 1 || !this.#parts.health.canWrite) return undefined;
+    if (this.#mutex.isLocked()) return this.#backlog < BACKLOG_MAX ? undefined : this.#mutex.waitForUnlock();
+    // A failure is recorded in the database's health, and the next write reports it.
+    this.run().catch(() => {});
+    return undefined;
+  }
+
+  /** Resolves when all that has been applied by now is in a checkpoint. */
+  run(stampsReserved = STAMPS_RESERVED): Promise<void> {
+    const { data, store, turns, health, settings } = this.#parts;
+    return this.#mutex.runExclusive(async () => {
+      const startedAt = performance.now();
+      try {
+        await turns.between(() => {
+          health.checkDisk();
+          this.#backlog = 0;
+          const state = stateOf(store, stampsReserved);
+          return data.holds(state) ? data.reseal(state) : data.checkpoint(state, new Slicer(settings.sliceMs));
+        });
+        this.trimLog(settings.changeRetentionBytes);
+      } catch (error) {
+        health.failWrites(error);
+        throw error;
+      }
+      this.count++;
+      this.#announce(performance.now() - startedAt);
+    });
+  }
+
+  /** Runs `work` while no checkpoint is being written. */
+  exclude<Result>(work: () => Result): Promise<Result> {
+    return this.#mutex.runExclusive(work);
+  }
+
+  trimLog(retainedBytes: number): void {
+    const { data, log } = this.#parts;
+    let unneeded = data.lastCheckpoint.sequence;
+    log.trim(unneeded, Math.max(retainedBytes, HELD_LOG_BYTES_MAX));
+    for (const { next } of this.logReaders) unneeded = Math.min(unneeded, next - 1);
+    log.trim(unneeded, retainedBytes);
+  }
+
+  #announce(durationMs: number): void {
+    if (!channels.checkpoint.hasSubscribers) return;
+    const { data, log } = this.#parts;
+    const { sequence } = data.lastCheckpoint;
+    channels.checkpoint.publish({ database: log.disk.location, sequence, durationMs, logBytes: log.bytes });
+  }
+}
+
+export function stateOf(store: Store, stampsReserved: number): CheckpointState {
+  const { sequence, nextDocumentId, nextStamp } = store;
+  return { sequence, nextDocumentId, nextStamp: nextStamp + stampsReserved, roots: store.live.roots() };
+}

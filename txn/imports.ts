@@ -1,0 +1,102 @@
+import { aborted, throwIfAborted } from '../base/errors.ts';
+import { Slicer } from '../base/slices.ts';
+import { Loader } from '../nodes/loader.ts';
+import { PendingDocument } from '../nodes/pending-document.ts';
+import type { Store } from '../nodes/store.ts';
+import { type ParseOptions, parseXml } from '../xml/parse.ts';
+import { readChunks, type XmlSource } from '../xml/source.ts';
+import { databaseClosed, type Health } from './health.ts';
+import type { Settings } from './settings.ts';
+
+export type ImportOptions = Omit<ParseOptions, 'afterChunk'>;
+
+export interface ImportJob {
+  readonly source: XmlSource;
+  readonly binary: boolean;
+  readonly options: ImportOptions | undefined;
+}
+
+/** An import that is under way. `stop` makes `done` fail with that reason, even if the source has stalled. */
+export interface Import {
+  readonly done: Promise<PendingDocument>;
+  stop(reason: unknown): void;
+}
+
+/** Streams sources into pending documents. They take no lock, so other writers go on meanwhile. */
+export class Imports {
+  readonly #store: Store;
+  readonly #health: Health;
+  readonly #settings: Settings;
+  readonly #running = new Set<Import>();
+
+  constructor(store: Store, health: Health, settings: Settings) {
+    this.#store = store;
+    this.#health = health;
+    this.#settings = settings;
+  }
+
+  /** Whoever gets the document calls `discard` when done with it, committed or not. */
+  start(job: ImportJob): Import {
+    this.#health.checkWritable();
+    const signal = job.options?.signal;
+    throwIfAborted(signal);
+    const controller = new AbortController();
+    const onAbort = (): void => controller.abort(aborted(signal as AbortSignal));
+    signal?.addEventListener('abort', onAbort, { once: true });
+    const done = this.#load(job, controller.signal).finally(() => {
+      signal?.removeEventListener('abort', onAbort);
+      this.#running.delete(running);
+    });
+    const running: Import = { done, stop: (reason) => controller.abort(reason) };
+    this.#running.add(running);
+    return running;
+  }
+
+  discard(document: PendingDocument): void {
+    document.discard();
+    if (!document.isLarge || !this.#health.canWrite || this.#health.closed) return;
+    try {
+      this.#store.pager.shrinkFile();
+    } catch (error) {
+      this.#health.failWrites(error);
+    }
+  }
+
+  async stopAll(): Promise<void> {
+    for (const running of this.#running) running.stop(databaseClosed());
+    await Promise.allSettled([...this.#running].map((running) => running.done));
+  }
+
+  async #load({ source, binary, options }: ImportJob, signal: AbortSignal): Promise<PendingDocument> {
+    const document = new PendingDocument(this.#store, this.#settings, binary);
+    const loader = new Loader(this.#store, document);
+    const slicer = new Slicer(this.#settings.sliceMs);
+    const resume = (): void => signal.throwIfAborted();
+    const afterChunk = (): Promise<void> | undefined => {
+      const steps = document.housekeeping();
+      return steps && slicer.run(steps, resume);
+    };
+    try {
+      if (binary) await loadBinary(source, loader, { ...options, signal }, slicer);
+      else await parseXml(source, loader, { ...options, signal, afterChunk });
+      if (document.isLarge) await slicer.run(document.finish(), resume);
+      resume();
+      return document;
+    } catch (error) {
+      this.discard(document);
+      throw signal.aborted ? signal.reason : error;
+    }
+  }
+}
+
+async function loadBinary(source: XmlSource, loader: Loader, options: ImportOptions, slicer: Slicer): Promise<void> {
+  let bytes = 0;
+  loader.startDocument({});
+  for await (const chunk of readChunks(source, options.signal)) {
+    const piece = typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
+    loader.piece(piece);
+    bytes += piece.length;
+    options.onProgress?.({ bytes });
+    if (slicer.due) await slicer.pause();
+  }
+}

@@ -1,0 +1,80 @@
+import { SLICE_MS } from '../base/slices.ts';
+import { PAGE_BYTES } from '../buffer/page.ts';
+import { LOCKX } from '../locking/lockx.ts';
+import { TADOM } from '../locking/tadom.ts';
+import { WHOLE_DOCUMENT } from '../locking/whole-document.ts';
+import type { Isolation } from '../nodes/workspace.ts';
+import type { Durability } from '../wal/log.ts';
+
+const KIB = 1024;
+const MIB = 1024 * KIB;
+
+export const PROTOCOLS = { tadom: TADOM, lockx: LOCKX, document: WHOLE_DOCUMENT } as const;
+
+export interface OpenOptions {
+  /** How much memory the page cache may take. 64 MiB by default. */
+  readonly cacheBytes?: number;
+  /** `'normal'` survives a killed process, and may lose the last commits to a power cut. `'full'` by default. */
+  readonly durability?: Durability;
+  /** The locking protocol, `'tadom'` by default. */
+  readonly locking?: 'tadom' | 'lockx' | 'document';
+  /** With `false`, a database that does not exist is `NOT_FOUND`. */
+  readonly create?: boolean;
+  /** Changes nothing on disk. The folder is shared with other readers, and not with a writer. */
+  readonly readOnly?: boolean;
+  /** How much of the log is kept for `changes`. 8 MiB by default. */
+  readonly changeRetentionBytes?: number;
+  /** The page size of a new database. 16,384 by default; smaller pages lower some limits. */
+  readonly pageBytes?: number;
+}
+
+/** Thresholds that are no options. Tests lower them, so that small inputs take the paths of large ones. */
+export interface Tuning {
+  readonly sliceMs: number;
+  /** A commit that takes more work than this, in about the cost of one node, is applied in slices. */
+  readonly smallCommitWork: number;
+  readonly smallDocumentBytes: number;
+  readonly runEntries: number;
+  readonly stepBytesMax: number;
+  readonly escalateAfter: number;
+  readonly segmentBytes: number;
+  /** A checkpoint starts at either amount of log. Together they bound the time that recovery takes. */
+  readonly checkpointLogBytes: number;
+  readonly checkpointCommits: number;
+}
+
+export type Settings = Required<OpenOptions> & Tuning;
+
+export const DEFAULT_SETTINGS: Settings = {
+  cacheBytes: 64 * MIB,
+  durability: 'full',
+  locking: 'tadom',
+  create: true,
+  readOnly: false,
+  changeRetentionBytes: 8 * MIB,
+  pageBytes: PAGE_BYTES.usual,
+  sliceMs: SLICE_MS,
+  smallCommitWork: 16_384,
+  smallDocumentBytes: 512 * KIB,
+  runEntries: 512 * KIB,
+  stepBytesMax: 128,
+  escalateAfter: 5000,
+  segmentBytes: MIB,
+  checkpointLogBytes: 4 * MIB,
+  checkpointCommits: 20_000,
+};
+
+export interface TransactionOptions {
+  /** `'serializable'` by default. */
+  readonly isolation?: Isolation;
+  /** How long one wait for a lock may last. 10,000 by default; 0 never waits. */
+  readonly lockTimeoutMs?: number;
+  /** Nodes below this level are locked through their ancestor at it. 0 is the document, and 1 its root element. */
+  readonly lockDepth?: number;
+  /** How often `transaction` runs its body again after a deadlock. 1,000 by default. */
+  readonly retries?: number;
+  /** Rolls the transaction back with `ABORTED`, unless it is committing already. */
+  readonly signal?: AbortSignal;
+}
+
+export const TRANSACTION_DEFAULTS = { isolation: 'serializable', lockTimeoutMs: 10_000, retries: 1000 } as const;

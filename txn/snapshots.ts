@@ -1,0 +1,106 @@
+import { DeweyError } from '../base/errors.ts';
+import { channels } from '../base/events.ts';
+import { limitError, limits } from '../base/limits.ts';
+import type { Store, Version } from '../nodes/store.ts';
+import type { Trees } from '../nodes/trees.ts';
+import type { Health } from './health.ts';
+
+/** One reader's hold on a version. */
+export class Lease {
+  readonly version: Version;
+  readonly openedAt = performance.now();
+  readonly #snapshots: Snapshots;
+  readonly #health: Health;
+  #isOpen = true;
+
+  constructor(snapshots: Snapshots, health: Health, version: Version) {
+    this.version = version;
+    this.#snapshots = snapshots;
+    this.#health = health;
+  }
+
+  get trees(): Trees {
+    this.check();
+    return this.version.trees;
+  }
+
+  /** Every read checks first, since the pages of a closed snapshot are given to others. */
+  check(): void {
+    this.#health.checkReadable();
+    if (this.#isOpen) return;
+    throw new DeweyError('CLOSED', 'The snapshot has been closed. Copy what you need from its nodes before it ends.');
+  }
+
+  close(): void {
+    if (this.#isOpen) this.#snapshots.release(this);
+    this.#isOpen = false;
+  }
+}
+
+export interface SnapshotStats {
+  readonly open: number;
+  /** It keeps every page that has been replaced since. */
+  readonly oldest: { readonly sequence: number; readonly ageMs: number } | null;
+}
+
+/** The open snapshots of one database. */
+export class Snapshots {
+  readonly #store: Store;
+  readonly #health: Health;
+  readonly #database: string;
+  /** Oldest first. */
+  readonly #leases = new Set<Lease>();
+  readonly #leaks = new FinalizationRegistry<Lease>((lease) => this.#closeLeaked(lease));
+
+  constructor(store: Store, health: Health, database: string) {
+    this.#store = store;
+    this.#health = health;
+    this.#database = database;
+  }
+
+  open(): Lease {
+    this.#health.checkReadable();
+    if (this.#leases.size >= limits.openSnapshots) {
+      throw limitError('the number of open snapshots', limits.openSnapshots, 'Close each one, or use read().');
+    }
+    const lease = new Lease(this, this.#health, this.#store.acquire());
+    this.#leases.add(lease);
+    this.#announce();
+    return lease;
+  }
+
+  /** Closes a lease, with a warning, if `holder` is collected while it is open. */
+  watch(holder: object, lease: Lease): void {
+    this.#leaks.register(holder, lease, lease);
+  }
+
+  release(lease: Lease): void {
+    this.#leases.delete(lease);
+    this.#leaks.unregister(lease);
+    this.#store.release(lease.version);
+    this.#announce();
+  }
+
+  closeAll(): void {
+    for (const lease of this.#leases) lease.close();
+  }
+
+  stats(): SnapshotStats {
+    const [lease] = this.#leases;
+    const oldest = lease && { sequence: lease.version.sequence, ageMs: Math.round(performance.now() - lease.openedAt) };
+    return { open: this.#leases.size, oldest: oldest ?? null };
+  }
+
+  #closeLeaked(lease: Lease): void {
+    lease.close();
+    process.emitWarning(
+      `A snapshot or stream of ${this.#database} was never closed, and kept old pages from being reused. ` +
+        'Call close() or destroy(), or use read().',
+      { code: 'DEWEYDB_SNAPSHOT_LEAK' },
+    );
+  }
+
+  #announce(): void {
+    if (channels.snapshot.hasSubscribers) channels.snapshot.publish({ database: this.#database, ...this.stats() });
+  }
+}

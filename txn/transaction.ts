@@ -1,0 +1,193 @@
+/**
+ * The life of one transaction.
+ *
+ *   open --commit--> committing --> committed
+ *     |                  |
+ *     +------------------+--> rolled back   (by rollback, a deadlock, its signal, close, or a failed commit)
+ *
+ * TXN-1: locks are held until the commit has been applied, or the transaction has been rolled back.
+ */
+import { aborted, DeweyError, hasCode, invalidArgument } from '../base/errors.ts';
+import { Locker, type LockHistory, LockWait } from '../locking/locker.ts';
+import type { PendingDocument } from '../nodes/pending-document.ts';
+import { Workspace } from '../nodes/workspace.ts';
+import { writeCommit } from '../nodes/write-commit.ts';
+import { CallQueue } from './call-queue.ts';
+import type { Engine } from './engine.ts';
+import type { Import, ImportJob } from './imports.ts';
+import { TRANSACTION_DEFAULTS, type TransactionOptions } from './settings.ts';
+
+export type TransactionState = 'open' | 'committing' | 'committed' | 'rolled-back';
+
+export class TransactionCore {
+  readonly workspace: Workspace;
+  state: TransactionState = 'open';
+  /** Why it was rolled back, if it was not asked to. */
+  failure: DeweyError | undefined;
+  /** Set once it is committing. */
+  outcome: Promise<number> | undefined;
+  readonly #engine: Engine;
+  readonly #calls: CallQueue;
+  readonly #signal: AbortSignal | undefined;
+  /** The documents that it has loaded itself, and the import that is loading. */
+  readonly #loaded: PendingDocument[] = [];
+  readonly #loading = new Set<Import>();
+
+  constructor(engine: Engine, options: TransactionOptions | undefined, history: LockHistory) {
+    const lockTimeoutMs = options?.lockTimeoutMs ?? TRANSACTION_DEFAULTS.lockTimeoutMs;
+    const lockDepth = options?.lockDepth ?? Number.POSITIVE_INFINITY;
+    const settings = { lockTimeoutMs, lockDepth, escalateAfter: engine.settings.escalateAfter };
+    const locks = new Locker(engine.locks, engine.protocol, history, settings, (label) =>
+      this.workspace.documentName(label),
+    );
+    this.workspace = new Workspace(engine.commons, locks, options?.isolation ?? TRANSACTION_DEFAULTS.isolation);
+    this.#engine = engine;
+    this.#calls = new CallQueue(lockTimeoutMs);
+    this.#signal = options?.signal;
+    this.#signal?.addEventListener('abort', this);
+  }
+
+  /** The listener for its signal. */
+  handleEvent(): void {
+    if (this.#signal !== undefined) this.rollBack(aborted(this.#signal));
+  }
+
+  read<Result>(operation: (workspace: Workspace) => Result): Promise<Result> {
+    return this.#calls.run(() => this.#attempt(operation));
+  }
+
+  change<Result>(operation: (workspace: Workspace) => Result): Promise<Result> {
+    return this.#calls.run(() => this.#attemptChange(operation));
+  }
+
+  /** Like `change`, for an operation that first needs something that takes time. Later calls wait for both. */
+  changeAfter<Input, Result>(
+    prepare: () => Promise<Input>,
+    operation: (workspace: Workspace, input: Input) => Result,
+  ): Promise<Result> {
+    return this.#calls.run(async () => {
+      this.#checkOpen();
+      const input = await prepare();
+      return this.#attemptChange((workspace) => operation(workspace, input));
+    });
+  }
+
+  put(name: string, job: ImportJob): Promise<void> {
+    // A stream may be fed from this very transaction (CALLS-1).
+    const isStream = typeof job.source !== 'string' && !ArrayBuffer.isView(job.source);
+    return this.changeAfter(
+      () => (isStream ? this.#calls.inScope(() => this.#load(job)) : this.#load(job)),
+      (workspace, document) => workspace.documents.put(name, document),
+    );
+  }
+
+  savepoint<Result>(body: () => Result | Promise<Result>): Promise<Result> {
+    return this.#calls.run(async () => {
+      this.#checkOpen();
+      const mark = this.workspace.mark();
+      try {
+        return await this.#calls.inScope(body);
+      } catch (error) {
+        if (this.state === 'open') this.workspace.restore(mark);
+        throw error;
+      }
+    });
+  }
+
+  /** Gives the sequence of the commit or, if it changed nothing, of the last one. */
+  commit(): Promise<number> {
+    if (this.#calls.isInScope)
+      return Promise.reject(invalidArgument('A transaction cannot commit inside a savepoint.'));
+    return this.#calls.run(() => {
+      this.#checkOpen();
+      this.state = 'committing';
+      this.outcome = this.#commit();
+      return this.outcome;
+    });
+  }
+
+  /** It acts at once: calls that are waiting fail. It does nothing to a transaction that is not open. */
+  rollBack(failure?: DeweyError): void {
+    if (this.state !== 'open') return;
+    this.failure = failure;
+    this.#end('rolled-back');
+  }
+
+  finishedError(): DeweyError {
+    const how = { open: '', committing: 'is committing', committed: 'has committed', 'rolled-back': 'was rolled back' };
+    return (
+      this.failure ??
+      new DeweyError(
+        'CLOSED',
+        `The transaction ${how[this.state]}, so it and its handles take no more calls. Await every call before it ends; ` +
+          "to use a node later, keep its nodeId or ref and find it with another transaction's node().",
+      )
+    );
+  }
+
+  #checkOpen(): void {
+    if (this.state !== 'open') throw this.finishedError();
+    this.#engine.health.checkReadable();
+  }
+
+  #attemptChange<Result>(operation: (workspace: Workspace) => Result): Result | Promise<Result> {
+    return this.#attempt((workspace) => {
+      this.#engine.health.checkDisk();
+      return workspace.atomically(() => operation(workspace));
+    });
+  }
+
+  /** WORK-1. No promise is made unless a lock has to be waited for. */
+  #attempt<Result>(operation: (workspace: Workspace) => Result): Result | Promise<Result> {
+    this.#checkOpen();
+    try {
+      return operation(this.workspace);
+    } catch (thrown) {
+      if (!(thrown instanceof LockWait)) throw thrown;
+      return thrown.granted.then(
+        () => this.#attempt(operation),
+        (error: unknown) => {
+          if (hasCode(error, 'DEADLOCK')) this.rollBack(error);
+          throw error;
+        },
+      );
+    }
+  }
+
+  async #load(job: ImportJob): Promise<PendingDocument> {
+    const { imports } = this.#engine;
+    const loading = imports.start(job);
+    this.#loading.add(loading);
+    const document = await loading.done.finally(() => this.#loading.delete(loading));
+    if (this.state === 'open') this.#loaded.push(document);
+    else imports.discard(document);
+    return document;
+  }
+
+  async #commit(): Promise<number> {
+    const engine = this.#engine;
+    let state: TransactionState = 'rolled-back';
+    try {
+      const record = writeCommit(this.workspace);
+      const large = this.workspace.documents.added().flatMap(({ pending }) => (pending?.isLarge ? [pending] : []));
+      if (large.length > 0) await engine.stage(large);
+      const sequence = record === undefined ? engine.store.sequence : await engine.pipeline.commit(record);
+      state = 'committed';
+      return sequence;
+    } catch (error) {
+      if (error instanceof DeweyError) this.failure = error;
+      throw error;
+    } finally {
+      this.#end(state);
+    }
+  }
+
+  #end(state: TransactionState): void {
+    this.state = state;
+    this.#signal?.removeEventListener('abort', this);
+    for (const loading of this.#loading) loading.stop(this.finishedError());
+    this.workspace.release(() => this.finishedError());
+    for (const document of this.#loaded.splice(0)) this.#engine.imports.discard(document);
+    this.#engine.transactions.delete(this);
+  }
+}
