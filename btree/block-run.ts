@@ -58,7 +58,7 @@ export class BlockRun {
   halveIfFull(entries: number, bytes: number): void {
     if (entries < BLOCK_ENTRIES && bytes < this.#bytesGoal) return;
     this.#nextEntries = (entries >> 1) + 1;
-    this.#nextBytes = bytes >> 1;
+    this.#nextBytes = Math.min(bytes >> 1, this.#bytesGoal);
   }
 
   addEntry(entry: Entry): void {
@@ -67,7 +67,7 @@ export class BlockRun {
 
   add(key: Buffer, keyLength: number, value: Buffer, valueStart: number, valueLength: number): void {
     const out = this.#out;
-    if (this.entries >= this.#entriesLimit || out.length >= this.#bytesLimit) this.#openBlock();
+    if (this.entries >= this.#entriesLimit || out.length >= this.#bytesLimit) this.#openBlock(keyLength);
     out.reserve(keyLength + valueLength + ENTRY_OVERHEAD_MAX);
     if (keyLength > this.#previous.length) this.#previous = withRoom(this.#previous, keyLength);
     const previous = this.#previous;
@@ -182,11 +182,11 @@ export class BlockRun {
     return block < this.blocks ? this.#before[block] : this.entries;
   }
 
-  #openBlock(): void {
+  #openBlock(keyLength: number): void {
     this.#addSlot(0, 0);
     this.#previousLength = 0;
     this.#entriesLimit = this.entries + this.#nextEntries;
-    this.#bytesLimit = this.#out.length + this.#nextBytes;
+    this.#bytesLimit = this.#out.length + keyLength + this.#nextBytes;
     this.#nextEntries = BLOCK_ENTRIES;
     this.#nextBytes = this.#bytesGoal;
   }

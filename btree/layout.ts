@@ -23,7 +23,7 @@ export function entryPartBytesMax(pageBytes: number): number {
   return pageBytes / 4 - 40;
 }
 
-/** A block is closed once it is this long. */
+/** A block is closed once it is this long, not counting its first key: long keys need sharing most. */
 export function blockBytesGoal(pageBytes: number): number {
   return pageBytes / 16;
 }

@@ -114,9 +114,10 @@ export class Tree {
     const block = findBlock(leaf, source.key, source.keyLength);
     const isLast = block + 1 === blockCount(leaf);
     const count = entriesBefore(leaf, block + 1) - entriesBefore(leaf, block);
-    const appends = old.open(leaf, block, block + 1).skipBelow(source.key, source.keyLength) === count;
+    const bytes = blockStart(leaf, block + 1) - blockStart(leaf, block) - old.open(leaf, block, block + 1).keyLength;
+    const appends = old.skipBelow(source.key, source.keyLength) === count;
     // The append fast path: what is there stays as full as it is, in the block and in the page.
-    if (!appends) run.halveIfFull(count, blockStart(leaf, block + 1) - blockStart(leaf, block));
+    if (!appends) run.halveIfFull(count, bytes);
     old.open(leaf, block, block + 1);
     do {
       for (; old.valid; old.next()) {

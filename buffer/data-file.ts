@@ -63,6 +63,11 @@ export class DataFile {
     return this.#superblock;
   }
 
+  /** How many replaced pages only the next checkpoint can free. */
+  get supersededPages(): number {
+    return this.#pin.retired.length;
+  }
+
   /** Whether the last checkpoint has these very trees. A root's link is a new object after every change. */
   holds({ roots }: CheckpointState): boolean {
     return roots.every((root, slot) => root === this.#superblock.roots[slot]);

@@ -14,6 +14,9 @@ interface Scope {
   isOpen: boolean;
 }
 
+/** A transaction that never waits for locks may still wait for its own savepoints. */
+const SCOPE_WAIT_MS_MIN = 10_000;
+
 const scopes = new AsyncLocalStorage<Scope>();
 
 /** Tracking context slows every promise of the process, so it is on only while a scope is open. */
@@ -23,7 +26,8 @@ export class CallQueue {
   readonly #timeoutMs: number;
   #pending = 0;
   #tail: Promise<unknown> = Promise.resolve();
-  #hasOpenScope = false;
+  /** How many of the pending calls open a scope. */
+  #scoped = 0;
 
   /** `timeoutMs` bounds the wait behind a scope, whose code might itself be waiting for that very call. */
   constructor(timeoutMs: number) {
@@ -38,7 +42,7 @@ export class CallQueue {
   run<Result>(call: () => Result | Promise<Result>): Promise<Result> {
     const queue = this.#current();
     if (queue.#pending > 0)
-      return queue.#hasOpenScope ? queue.#runBehindScope(call) : queue.#track(queue.#tail.then(call));
+      return queue.#scoped > 0 ? queue.#runBehindScope(call) : queue.#track(queue.#tail.then(call));
     try {
       const result = call();
       return result instanceof Promise ? queue.#track(result) : Promise.resolve(result);
@@ -47,18 +51,23 @@ export class CallQueue {
     }
   }
 
-  /** For use within a call. It ends when `body` and all the calls that it made have ended. */
+  /** Like `run`, for a call that runs the user's code through `inScope`. */
+  runScoped<Result>(call: () => Promise<Result>): Promise<Result> {
+    const queue = this.#current();
+    const running = this.run(call);
+    queue.#scoped++;
+    return running.finally(() => queue.#scoped--);
+  }
+
+  /** It ends when `body` and all the calls that it made have ended. */
   async inScope<Result>(body: () => Result | Promise<Result>): Promise<Result> {
-    const around = this.#current();
     const scope: Scope = { root: this, queue: new CallQueue(this.#timeoutMs), outer: scopes.getStore(), isOpen: true };
-    around.#hasOpenScope = true;
     openScopes++;
     try {
       return await scopes.run(scope, body);
     } finally {
       while (scope.queue.#pending > 0) await scope.queue.#tail;
       scope.isOpen = false;
-      around.#hasOpenScope = false;
       if (--openScopes === 0) scopes.disable();
     }
   }
@@ -97,8 +106,6 @@ export class CallQueue {
     });
   }
 }
-
-const SCOPE_WAIT_MS_MIN = 1000;
 
 function waitedBehindScope(): DeweyError {
   return new DeweyError(

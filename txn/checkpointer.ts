@@ -52,7 +52,7 @@ export class Checkpointer {
 
   /** Starts a checkpoint if one is due. Gives a promise if commits have run too far ahead and must wait for it. */
   keepUp(): Promise<void> | undefined {
-    if (this.#backlog < 1 || !this.#parts.health.canWrite) return undefined;
+    if ((this.#backlog < 1 && !this.#wastesSpace()) || !this.#parts.health.canWrite) return undefined;
     if (this.#mutex.isLocked()) return this.#backlog < BACKLOG_MAX ? undefined : this.#mutex.waitForUnlock();
     // A failure is recorded in the database's health, and the next write reports it.
     this.run().catch(() => {});
@@ -92,6 +92,12 @@ export class Checkpointer {
     log.trim(unneeded, Math.max(retainedBytes, HELD_LOG_BYTES_MAX));
     for (const { next } of this.logReaders) unneeded = Math.min(unneeded, next - 1);
     log.trim(unneeded, retainedBytes);
+  }
+
+  /** Removing a large document takes a few bytes of log, and leaves much for a checkpoint to free. */
+  #wastesSpace(): boolean {
+    const { supersededPages, pager } = this.#parts.data;
+    return supersededPages > Math.max(pager.live.size / 2, this.#parts.settings.checkpointLogBytes / pager.pageBytes);
   }
 
   #announce(durationMs: number): void {

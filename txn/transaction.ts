@@ -65,24 +65,19 @@ export class TransactionCore {
     prepare: () => Promise<Input>,
     operation: (workspace: Workspace, input: Input) => Result,
   ): Promise<Result> {
-    return this.#calls.run(async () => {
-      this.#checkOpen();
-      const input = await prepare();
-      return this.#attemptChange((workspace) => operation(workspace, input));
-    });
+    return this.#calls.run(() => this.#prepareAndChange(prepare, operation));
   }
 
   put(name: string, job: ImportJob): Promise<void> {
+    const load = (): Promise<PendingDocument> => this.#load(job);
+    const attach = (workspace: Workspace, document: PendingDocument): void => workspace.documents.put(name, document);
+    if (typeof job.source === 'string' || ArrayBuffer.isView(job.source)) return this.changeAfter(load, attach);
     // A stream may be fed from this very transaction (CALLS-1).
-    const isStream = typeof job.source !== 'string' && !ArrayBuffer.isView(job.source);
-    return this.changeAfter(
-      () => (isStream ? this.#calls.inScope(() => this.#load(job)) : this.#load(job)),
-      (workspace, document) => workspace.documents.put(name, document),
-    );
+    return this.#calls.runScoped(() => this.#prepareAndChange(() => this.#calls.inScope(load), attach));
   }
 
   savepoint<Result>(body: () => Result | Promise<Result>): Promise<Result> {
-    return this.#calls.run(async () => {
+    return this.#calls.runScoped(async () => {
       this.#checkOpen();
       const mark = this.workspace.mark();
       try {
@@ -128,6 +123,15 @@ export class TransactionCore {
   #checkOpen(): void {
     if (this.state !== 'open') throw this.finishedError();
     this.#engine.health.checkReadable();
+  }
+
+  async #prepareAndChange<Input, Result>(
+    prepare: () => Promise<Input>,
+    operation: (workspace: Workspace, input: Input) => Result,
+  ): Promise<Result> {
+    this.#checkOpen();
+    const input = await prepare();
+    return this.#attemptChange((workspace) => operation(workspace, input));
   }
 
   #attemptChange<Result>(operation: (workspace: Workspace) => Result): Result | Promise<Result> {
