@@ -79,9 +79,16 @@ export class DataFile {
     this.pager.shrinkFile();
   }
 
-  /** `state` is taken at once, before the first pause. The live trees may change while its pages are written. */
-  async checkpoint(state: CheckpointState, slicer: Slicer): Promise<void> {
+  /**
+   * `state` is taken at once, before the first pause. The live trees may change while its pages are written.
+   * `beforeSeal` is awaited before the superblocks name it.
+   */
+  async checkpoint(state: CheckpointState, slicer: Slicer, beforeSeal?: () => Promise<void>): Promise<void> {
     const { pager } = this;
+    if (this.holds(state)) {
+      await beforeSeal?.();
+      return this.reseal(state);
+    }
     const pin = pager.pin();
     const dirty = pager.pool.dirtyPages();
     const chain = this.#writeBitmap(pager.live.toBytes());
@@ -90,6 +97,7 @@ export class DataFile {
       pager.pool.clean(page);
       if (slicer.due) await slicer.pause();
     }
+    await beforeSeal?.();
     await this.#seal({ ...this.#superblock, ...state, bitmap: chain[0] ?? NO_LINK });
     pager.unpin(this.#pin);
     for (const id of this.#bitmapIds) pager.takeBack(id);
@@ -104,6 +112,11 @@ export class DataFile {
     readBitmap(this.pager.file, this.#superblock.bitmap);
     const { live, retired, lent, busy } = this.pager.counts();
     if (live + retired + lent !== busy) report(`${busy} pages are in use, but ${live + retired + lent} have an owner`);
+  }
+
+  /** It must not overlap a checkpoint, which could then miss a failure that only this sync is told of. */
+  sync(): Promise<void> {
+    return this.#file.sync();
   }
 
   size(): number {

@@ -19,6 +19,9 @@ const OPEN_FLAGS: Record<OpenMode, number> = {
   create: fs.constants.O_RDWR | fs.constants.O_CREAT,
 };
 
+/** Windows and some file systems cannot sync a folder, and a parent may not be ours to open. */
+const CANNOT_SYNC_FOLDER = new Set(['EACCES', 'EINVAL', 'EISDIR', 'ENOTSUP', 'EPERM', 'EROFS']);
+
 function attempt<Result>(action: string, target: string, call: () => Result): Result {
   try {
     return call();
@@ -28,13 +31,11 @@ function attempt<Result>(action: string, target: string, call: () => Result): Re
 }
 
 async function syncDirectory(folder: string): Promise<void> {
-  // Windows cannot open a folder, and journals its entries itself.
-  if (process.platform === 'win32') return;
   try {
     const handle = await fs.promises.open(folder, 'r');
     await handle.sync().finally(() => handle.close());
   } catch (cause) {
-    throw ioError(`sync ${folder}`, cause);
+    if (!CANNOT_SYNC_FOLDER.has((cause as NodeJS.ErrnoException).code ?? '')) throw ioError(`sync ${folder}`, cause);
   }
 }
 
@@ -56,9 +57,10 @@ export class RealDisk implements Disk {
 
   async createFolder(): Promise<void> {
     const first = attempt('create', this.location, () => fs.mkdirSync(this.location, { recursive: true }));
-    if (first === undefined) return;
-    for (let folder = this.location; folder.length >= first.length; folder = path.dirname(folder)) {
+    // The folder's own name is synced even if it was there: whoever made it may not have.
+    for (let folder = this.location; folder.length >= (first ?? this.location).length; folder = path.dirname(folder)) {
       await syncDirectory(path.dirname(folder));
+      if (folder === path.dirname(folder)) break;
     }
   }
 

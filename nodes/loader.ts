@@ -12,6 +12,7 @@ import type { Store } from './store.ts';
 import { labelBytesMax } from './trees.ts';
 
 const RECORD_BYTES_KEPT_MAX = 1024 * 1024;
+const LAST_PATHS_MAX = 4096;
 
 export function labelLimitError(limit: number): Error {
   const remedy = 'Very deep nesting with many siblings at each level makes labels long.';
@@ -37,6 +38,8 @@ export class Loader implements XmlSink {
   #nextAttribute = FIRST_DIVISION;
   /** The label length and next child of each node around that one. */
   readonly #outer: number[] = [];
+  /** A name mostly comes again on the path where it last was (SINK-4). */
+  readonly #lastPaths = new Map<XmlName, Path>();
 
   constructor(store: Store, document: PendingDocument) {
     this.#document = document;
@@ -51,7 +54,7 @@ export class Loader implements XmlSink {
 
   startElement(name: XmlName, bindings: readonly Binding[]): void {
     const { claims } = this.#document;
-    const path = claims.path(this.#path, KIND.element, name);
+    const path = this.#pathTo(KIND.element, name);
     const length = this.#childLabel();
     writeHead(this.#record, KIND.element, 0, path.id);
     for (let index = 0; index < bindings.length; index++) this.#record.varint(claims.binding(bindings[index]).id);
@@ -67,7 +70,7 @@ export class Loader implements XmlSink {
   }
 
   attribute(name: XmlName, value: string): void {
-    const path = this.#document.claims.path(this.#path, KIND.attribute, name);
+    const path = this.#pathTo(KIND.attribute, name);
     this.#key[this.#labelLength] = 1;
     this.#addValue(
       KIND.attribute,
@@ -101,6 +104,15 @@ export class Loader implements XmlSink {
     writeHead(this.#record, KIND.piece, 0, 0);
     this.#record.copy(bytes, 0, bytes.length);
     this.#add(this.#childLabel(), 0);
+  }
+
+  #pathTo(kind: Kind, name: XmlName): Path {
+    const last = this.#lastPaths.get(name);
+    if (last !== undefined && last.parent === this.#path && last.kind === kind) return last;
+    const path = this.#document.claims.path(this.#path, kind, name);
+    if (this.#lastPaths.size === LAST_PATHS_MAX) this.#lastPaths.clear();
+    this.#lastPaths.set(name, path);
+    return path;
   }
 
   #childLabel(): number {

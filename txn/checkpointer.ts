@@ -18,6 +18,8 @@ export const STAMPS_RESERVED = 2 ** 24;
 /** Commits wait for a checkpoint once the log has grown to this many times its threshold. */
 const BACKLOG_MAX = 2;
 
+const WRITE_BEHIND_BYTES = 4 * 1024 * 1024;
+
 /** Open change feeds keep the log from being trimmed, up to this size. */
 const HELD_LOG_BYTES_MAX = 256 * 1024 * 1024;
 
@@ -39,6 +41,8 @@ export class Checkpointer {
   readonly #mutex = new Mutex();
   /** The log that recovery would have to replay if the checkpoint now being written were done, in thresholds. */
   #backlog = 0;
+  #automatic: Promise<void> | undefined;
+  #pagesSynced = 0;
 
   constructor(parts: CheckpointParts) {
     this.#parts = parts;
@@ -53,15 +57,21 @@ export class Checkpointer {
   /** Starts a checkpoint if one is due. Gives a promise if commits have run too far ahead and must wait for it. */
   keepUp(): Promise<void> | undefined {
     if ((this.#backlog < 1 && !this.#wastesSpace()) || !this.#parts.health.canWrite) return undefined;
-    if (this.#mutex.isLocked()) return this.#backlog < BACKLOG_MAX ? undefined : this.#mutex.waitForUnlock();
+    if (this.#automatic !== undefined) return this.#backlog < BACKLOG_MAX ? undefined : this.#automatic;
+    const finish = (): void => {
+      this.#automatic = undefined;
+    };
     // A failure is recorded in the database's health, and the next write reports it.
-    this.run().catch(() => {});
+    this.#automatic = this.run().then(finish, finish);
     return undefined;
   }
 
   /** Resolves when all that has been applied by now is in a checkpoint. */
-  run(stampsReserved = STAMPS_RESERVED): Promise<void> {
-    const { data, store, turns, health, settings } = this.#parts;
+  run({
+    stampsReserved = STAMPS_RESERVED,
+    retainedBytes = this.#parts.settings.changeRetentionBytes,
+  } = {}): Promise<void> {
+    const { data, store, log, turns, health, settings } = this.#parts;
     return this.#mutex.runExclusive(async () => {
       const startedAt = performance.now();
       try {
@@ -69,9 +79,10 @@ export class Checkpointer {
           health.checkDisk();
           this.#backlog = 0;
           const state = stateOf(store, stampsReserved);
-          return data.holds(state) ? data.reseal(state) : data.checkpoint(state, new Slicer(settings.sliceMs));
+          // The trees do not need the log synced, but the change feed must not find a hole in it.
+          return data.checkpoint(state, new Slicer(settings.sliceMs), () => log.syncThrough(state.sequence));
         });
-        this.trimLog(settings.changeRetentionBytes);
+        await this.#trimLog(retainedBytes);
       } catch (error) {
         health.failWrites(error);
         throw error;
@@ -81,17 +92,29 @@ export class Checkpointer {
     });
   }
 
+  /**
+   * Starts a sync if many pages have been written since the last. An import's pages then reach the disk while it
+   * parses, and neither its checkpoint nor other transactions' commits have to wait for them all at once.
+   */
+  writeBehind(): void {
+    const { data, health } = this.#parts;
+    const { writes, pageBytes } = data.pager.file;
+    if ((writes - this.#pagesSynced) * pageBytes < WRITE_BEHIND_BYTES || this.#mutex.isLocked()) return;
+    this.#pagesSynced = writes;
+    void this.#mutex.runExclusive(() => data.sync().catch((error: unknown) => health.failWrites(error)));
+  }
+
   /** Runs `work` while no checkpoint is being written. */
   exclude<Result>(work: () => Result): Promise<Result> {
     return this.#mutex.runExclusive(work);
   }
 
-  trimLog(retainedBytes: number): void {
+  async #trimLog(retainedBytes: number): Promise<void> {
     const { data, log } = this.#parts;
     let unneeded = data.lastCheckpoint.sequence;
-    log.trim(unneeded, Math.max(retainedBytes, HELD_LOG_BYTES_MAX));
+    await log.trim(unneeded, Math.max(retainedBytes, HELD_LOG_BYTES_MAX));
     for (const { next } of this.logReaders) unneeded = Math.min(unneeded, next - 1);
-    log.trim(unneeded, retainedBytes);
+    await log.trim(unneeded, retainedBytes);
   }
 
   /** Removing a large document takes a few bytes of log, and leaves much for a checkpoint to free. */

@@ -38,7 +38,9 @@ export function compact(engine: Engine, options: CompactOptions | undefined): Pr
       await repackAll(engine, pass === 0 ? Number.POSITIVE_INFINITY : idLimit);
       await checkpointer.run();
     }
-    if (!options?.keepChanges) checkpointer.trimLog(Math.min(settings.changeRetentionBytes, settings.segmentBytes));
+    if (!options?.keepChanges) {
+      await checkpointer.run({ retainedBytes: Math.min(settings.changeRetentionBytes, settings.segmentBytes) });
+    }
     return { bytesBefore, bytesAfter: data.size() + log.bytes };
   });
 }

@@ -60,7 +60,8 @@ export class Engine {
       file.close();
       throw error;
     }
-    if (!settings.readOnly && !engine.data.holds(stateOf(engine.store, 0))) {
+    const { data, store } = engine;
+    if (!settings.readOnly && (store.sequence > data.lastCheckpoint.sequence || !data.holds(stateOf(store, 0)))) {
       // On a disk that is still full this fails. The database then opens all the same, and refuses only writes.
       await engine.checkpointer.run().catch(() => {});
     }
@@ -78,7 +79,7 @@ export class Engine {
     this.checkpointer = new Checkpointer(this);
     this.pipeline = new CommitPipeline(this, this.checkpointer);
     this.snapshots = new Snapshots(store, this.health, this.location);
-    this.imports = new Imports(store, this.health, settings);
+    this.imports = new Imports(this, this.checkpointer);
     this.locks = new LockTable(this.location);
     this.protocol = compileProtocol(PROTOCOLS[settings.locking]);
     const stepBytesMax = Math.min(settings.stepBytesMax, data.pager.pageBytes / 32);
@@ -161,7 +162,7 @@ export class Engine {
         if (!this.health.canWrite) return;
         await this.log.finish();
         // No stamp can be given out any more, so none is held in reserve.
-        await this.checkpointer.run(0);
+        await this.checkpointer.run({ stampsReserved: 0 });
       } finally {
         this.log.close();
         this.data.close();

@@ -5,6 +5,7 @@ import { PendingDocument } from '../nodes/pending-document.ts';
 import type { Store } from '../nodes/store.ts';
 import { type ParseOptions, parseXml } from '../xml/parse.ts';
 import { readChunks, type XmlSource } from '../xml/source.ts';
+import type { Checkpointer, CheckpointParts } from './checkpointer.ts';
 import { databaseClosed, type Health } from './health.ts';
 import type { Settings } from './settings.ts';
 
@@ -27,9 +28,11 @@ export class Imports {
   readonly #store: Store;
   readonly #health: Health;
   readonly #settings: Settings;
+  readonly #checkpointer: Checkpointer;
   readonly #running = new Set<Import>();
 
-  constructor(store: Store, health: Health, settings: Settings) {
+  constructor({ store, health, settings }: CheckpointParts, checkpointer: Checkpointer) {
+    this.#checkpointer = checkpointer;
     this.#store = store;
     this.#health = health;
     this.#settings = settings;
@@ -73,11 +76,12 @@ export class Imports {
     const slicer = new Slicer(this.#settings.sliceMs);
     const resume = (): void => signal.throwIfAborted();
     const afterChunk = (): Promise<void> | undefined => {
+      this.#checkpointer.writeBehind();
       const steps = document.housekeeping();
       return steps && slicer.run(steps, resume);
     };
     try {
-      if (binary) await loadBinary(source, loader, { ...options, signal }, slicer);
+      if (binary) await loadBinary(source, loader, { ...options, signal, afterChunk }, slicer);
       else await parseXml(source, loader, { ...options, signal, afterChunk });
       if (document.isLarge) await slicer.run(document.finish(), resume);
       resume();
@@ -89,7 +93,7 @@ export class Imports {
   }
 }
 
-async function loadBinary(source: XmlSource, loader: Loader, options: ImportOptions, slicer: Slicer): Promise<void> {
+async function loadBinary(source: XmlSource, loader: Loader, options: ParseOptions, slicer: Slicer): Promise<void> {
   let bytes = 0;
   loader.startDocument({});
   for await (const chunk of readChunks(source, options.signal)) {
@@ -97,6 +101,7 @@ async function loadBinary(source: XmlSource, loader: Loader, options: ImportOpti
     loader.piece(piece);
     bytes += piece.length;
     options.onProgress?.({ bytes });
+    await options.afterChunk?.();
     if (slicer.due) await slicer.pause();
   }
 }

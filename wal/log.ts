@@ -36,6 +36,7 @@ export class WriteAheadLog implements CommitLog {
   #tail: { readonly segment: Segment; readonly file: DiskFile; size: number } | undefined;
   #written = 0;
   #synced = 0;
+  #lastSync: Promise<void> = Promise.resolve();
 
   constructor(disk: Disk, segments: Segment[], salt: Buffer, settings: LogSettings) {
     this.disk = disk;
@@ -52,15 +53,15 @@ export class WriteAheadLog implements CommitLog {
   async resume({ next, position }: LogEnd): Promise<void> {
     this.#written = next - 1;
     this.#synced = next - 1;
+    // A process that was killed may have left names, and the last segment, in the system's cache alone.
+    await this.disk.syncFolder();
     const segment = this.segments.at(-1);
     if (segment === undefined || position === undefined) return;
     const file = this.disk.open(segment.name, 'write');
     this.#tail = { segment, file, size: position };
     if (segment.bytes > position) file.truncate(position);
     segment.bytes = position;
-    // A process that was killed may have left the segment, and its name, in the system's cache alone.
     await file.sync();
-    await this.disk.syncFolder();
   }
 
   async append(firstSequence: number, records: readonly Buffer[]): Promise<void> {
@@ -85,11 +86,18 @@ export class WriteAheadLog implements CommitLog {
    * Removes the oldest segments until the rest fit in `bytesMax`, except any with a commit after `sequence`.
    * The caller keeps LOG-3.
    */
-  trim(sequence: number, bytesMax: number): void {
-    for (let bytes = this.bytes; bytes > bytesMax && this.segments[1]?.first <= sequence + 1; this.segments.shift()) {
-      this.disk.remove(this.segments[0].name);
-      bytes -= this.segments[0].bytes;
+  async trim(sequence: number, bytesMax: number): Promise<void> {
+    while (this.bytes > bytesMax && this.segments[1]?.first <= sequence + 1) {
+      const [oldest] = this.segments.splice(0, 1);
+      this.disk.remove(oldest.name);
+      // One at a time, or a crash could leave a hole in the row.
+      await this.disk.syncFolder();
     }
+  }
+
+  /** Makes the commits up to `sequence` durable, if appending has not. It may overlap an append. */
+  async syncThrough(sequence: number): Promise<void> {
+    if (this.#synced < sequence && this.#tail !== undefined) await this.#sync(this.#tail.file);
   }
 
   /** Leaves the log synced, without the zeros ahead. */
@@ -97,7 +105,7 @@ export class WriteAheadLog implements CommitLog {
     if (this.#tail === undefined) return;
     const { segment, file, size } = this.#tail;
     if (size > segment.bytes) file.truncate(segment.bytes);
-    if (this.#synced < this.#written) await this.#sync(file);
+    await this.#sync(file);
   }
 
   close(): void {
@@ -105,10 +113,16 @@ export class WriteAheadLog implements CommitLog {
     this.#tail = undefined;
   }
 
-  async #sync(file: DiskFile): Promise<void> {
-    this.syncs++;
-    await file.sync();
-    this.#synced = this.#written;
+  /** Syncs take turns, and after one has failed so do the rest: the system reports a failure only once. */
+  #sync(file: DiskFile): Promise<void> {
+    const written = this.#written;
+    this.#lastSync = this.#lastSync.then(async () => {
+      if (this.#synced >= written) return;
+      this.syncs++;
+      await file.sync();
+      this.#synced = written;
+    });
+    return this.#lastSync;
   }
 
   async #beginSegment(first: number): Promise<{ segment: Segment; file: DiskFile; size: number }> {
