@@ -1,3 +1,4 @@
+import { invalidArgument } from '../base/errors.ts';
 import { A_BOOLEAN, A_STRING, checkArgument, checkOptions, type Rules } from '../base/options.ts';
 import { formatNodeId } from '../dewey/label.ts';
 import * as attributes from '../nodes/attributes.ts';
@@ -12,6 +13,7 @@ import { KIND, kindName, type NodeKind } from '../records/record.ts';
 import type { TransactionCore } from '../txn/transaction.ts';
 import { type XmlFragment, xml } from '../xml/fragment.ts';
 import { attributeAsChild, contentOf, type DomLike } from './content.ts';
+import { buildObject, type ToObjectOptions, type XmlObject } from './to-object.ts';
 
 /** A string is text. Markup comes from the `xml` tag, from `xml.parse`, or from another node, which is copied. */
 export type NodeContent = ContentItem | readonly ContentItem[];
@@ -111,6 +113,16 @@ export class NodeHandle {
   /** An element comes with the namespace declarations that are in scope. */
   toXml(): Promise<string> {
     return this.#transaction.read((workspace) => reading.toXml(workspace, this.#node));
+  }
+
+  /** An element's or document's content as plain data: attributes as `@name`, children by name, text as `#text`. */
+  toObject<Shape = XmlObject>(options?: ToObjectOptions): Promise<Shape> {
+    return this.#transaction.read((workspace) => {
+      if (!reading.hasChildren(this.#node)) {
+        throw invalidArgument(`toObject is for elements and documents. Read this ${this.kind} node with getValue.`);
+      }
+      return buildObject(options, (sink) => reading.emit(workspace, this.#node, sink)) as Shape;
+    });
   }
 
   getAttribute(name: string): Promise<string | null> {

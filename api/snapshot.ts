@@ -1,7 +1,15 @@
 import { A_STRING, checkArgument } from '../base/options.ts';
+import { parseAddress } from '../nodes/node-id.ts';
+import { notXml } from '../nodes/reading.ts';
 import type { CatalogEntry } from '../records/catalog.ts';
 import type { Lease } from '../txn/snapshots.ts';
 import { checkName } from './arguments.ts';
+import type { SnapshotDocument } from './dom/document.ts';
+import { Documents } from './dom/documents.ts';
+import { Reader } from './dom/reader.ts';
+import type { SnapshotNode } from './dom/types.ts';
+import { EventIterator, type XmlEvent } from './events.ts';
+import { requireEntry } from './export.ts';
 
 export interface DocumentInfo {
   readonly name: string;
@@ -19,6 +27,7 @@ export function checkPrefix(prefix: string): void {
 /** The database as it stood after one commit. It takes no locks and never waits, and all its calls are synchronous. */
 export class Snapshot implements AsyncDisposable, Disposable {
   readonly #lease: Lease;
+  #documents: Documents | undefined;
 
   /** @internal */
   constructor(lease: Lease) {
@@ -40,6 +49,25 @@ export class Snapshot implements AsyncDisposable, Disposable {
     return this.#lease.trees.catalog.find(name) !== undefined;
   }
 
+  /** A document as a read-only DOM, whose nodes can be read until the snapshot is closed. */
+  document(name: string): SnapshotDocument {
+    return this.#dom.document(this.#requireXml(name));
+  }
+
+  /** The node with that `nodeId` or `ref`. A missing document is an error, except that a ref finds nothing in it. */
+  node(document: string, nodeId: string): SnapshotNode | null {
+    checkName(document);
+    const address = parseAddress(nodeId);
+    const entry = address.stamp === undefined ? this.#requireXml(document) : this.#lease.trees.catalog.find(document);
+    return entry === undefined || entry.binary ? null : this.#dom.node(entry, address);
+  }
+
+  /** A document as SAX-style events, in bounded memory. */
+  events(name: string): IterableIterator<XmlEvent> {
+    const { label } = this.#requireXml(name);
+    return new EventIterator(new Reader(this.#lease, this), label);
+  }
+
   close(): void {
     this.#lease.close();
   }
@@ -50,5 +78,17 @@ export class Snapshot implements AsyncDisposable, Disposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     this.close();
+  }
+
+  get #dom(): Documents {
+    this.#documents ??= new Documents(new Reader(this.#lease, this));
+    return this.#documents;
+  }
+
+  #requireXml(name: string): CatalogEntry {
+    checkName(name);
+    const entry = requireEntry(this.#lease.trees, name);
+    if (entry.binary) throw notXml(name);
+    return entry;
   }
 }

@@ -1,0 +1,65 @@
+import { corrupt } from '../../base/errors.ts';
+import type { NodeAddress } from '../../nodes/node-id.ts';
+import { labelBytesMax } from '../../nodes/trees.ts';
+import type { CatalogEntry } from '../../records/catalog.ts';
+import { KIND } from '../../records/record.ts';
+import { SnapshotAttr } from './attribute.ts';
+import { SnapshotComment, SnapshotProcessingInstruction, SnapshotText } from './character-data.ts';
+import { SnapshotDocument } from './document.ts';
+import { SnapshotElement } from './element.ts';
+import type { Group } from './group.ts';
+import { Outline } from './outline.ts';
+import type { Reader } from './reader.ts';
+import type { SnapshotNode } from './types.ts';
+import { WeakValues } from './weak-values.ts';
+
+/** The way into the DOM of one snapshot. A document is remembered only while someone holds a node of it. */
+export class Documents {
+  readonly #reader: Reader;
+  readonly #outlines = new WeakValues<number, Outline>();
+
+  constructor(reader: Reader) {
+    this.#reader = reader;
+  }
+
+  document(entry: CatalogEntry): SnapshotDocument {
+    return this.#outline(entry).document;
+  }
+
+  node(entry: CatalogEntry, { steps, stamp }: NodeAddress): SnapshotNode | null {
+    const { cursor, trees } = this.#reader;
+    const label = entry.label + steps;
+    if (label.length > labelBytesMax(trees.pager.pageBytes) || !cursor.find(label)) return null;
+    if (stamp !== undefined && stamp !== (cursor.stamp || entry.stamp)) return null;
+    const outline = this.#outline(entry);
+    return outline.node(outline.rankOf(label));
+  }
+
+  #outline(entry: CatalogEntry): Outline {
+    let outline = this.#outlines.get(entry.id);
+    if (outline === undefined) {
+      outline = new Outline(this.#reader, entry, createNode);
+      this.#outlines.set(entry.id, outline);
+    }
+    return outline;
+  }
+}
+
+function createNode(group: Group, rank: number): SnapshotNode {
+  switch (group.kind(rank)) {
+    case KIND.text:
+      return new SnapshotText(group, rank);
+    case KIND.element:
+      return new SnapshotElement(group, rank, group.outline.path(rank).name);
+    case KIND.attribute:
+      return new SnapshotAttr(group, rank, group.outline.path(rank).name);
+    case KIND.comment:
+      return new SnapshotComment(group, rank);
+    case KIND.instruction:
+      return new SnapshotProcessingInstruction(group, rank);
+    case KIND.document:
+      return new SnapshotDocument(group, rank);
+    default:
+      throw corrupt('a document holds a piece of a binary file');
+  }
+}

@@ -1,0 +1,70 @@
+import { A_STRING, checkArgument } from '../../base/options.ts';
+import { Emitter } from '../../nodes/emitter.ts';
+import { buildObject, type ToObjectOptions, type XmlObject } from '../to-object.ts';
+import type { SnapshotElement } from './element.ts';
+import type { SnapshotNodeList } from './list.ts';
+import { BaseNode } from './node.ts';
+import { refuseChanges } from './read-only.ts';
+import type { SnapshotChildNode } from './types.ts';
+import { CHILD_ELEMENTS, CHILD_NODES, WalkedList } from './walked-list.ts';
+
+/** What documents and elements share. */
+export abstract class ParentNode extends BaseNode {
+  #childNodes: SnapshotNodeList<SnapshotChildNode> | undefined;
+  #children: SnapshotNodeList<SnapshotElement> | undefined;
+
+  override get firstChild(): SnapshotChildNode | null {
+    const outline = this.enter();
+    return outline.node(outline.firstChild(this.rank)) as SnapshotChildNode | null;
+  }
+
+  override get lastChild(): SnapshotChildNode | null {
+    const outline = this.enter();
+    return outline.node(outline.lastChild(this.rank)) as SnapshotChildNode | null;
+  }
+
+  get firstElementChild(): SnapshotElement | null {
+    const outline = this.enter();
+    return outline.node(outline.elementFrom(outline.firstChild(this.rank))) as SnapshotElement | null;
+  }
+
+  get lastElementChild(): SnapshotElement | null {
+    const outline = this.enter();
+    return outline.node(outline.elementUpTo(outline.lastChild(this.rank))) as SnapshotElement | null;
+  }
+
+  override get childNodes(): SnapshotNodeList<SnapshotChildNode> {
+    this.#childNodes ??= new WalkedList(this.group.outline, this.rank, CHILD_NODES);
+    return this.#childNodes;
+  }
+
+  get children(): SnapshotNodeList<SnapshotElement> {
+    this.#children ??= new WalkedList(this.group.outline, this.rank, CHILD_ELEMENTS);
+    return this.#children;
+  }
+
+  get childElementCount(): number {
+    return this.children.length;
+  }
+
+  /** The descendants with that name as it is written, or all for `*`, in document order. */
+  getElementsByTagName(name: string): SnapshotNodeList<SnapshotElement> {
+    checkArgument('The name of getElementsByTagName', name, A_STRING);
+    return this.enter().document.searches.byName(this.rank, name);
+  }
+
+  /** Either argument may be `*`. */
+  getElementsByTagNameNS(namespace: string | null, localName: string): SnapshotNodeList<SnapshotElement> {
+    checkArgument('The namespace of getElementsByTagNameNS', namespace ?? '', A_STRING);
+    checkArgument('The local name of getElementsByTagNameNS', localName, A_STRING);
+    return this.enter().document.searches.byNamespace(this.rank, namespace ?? '', localName);
+  }
+
+  /** Its content as plain data: attributes as `@name`, children by name, and text as `#text`. */
+  toObject<Shape = XmlObject>(options?: ToObjectOptions): Shape {
+    const outline = this.enter();
+    const label = outline.label(this.rank);
+    return buildObject(options, (sink) => new Emitter(outline.reader.cursor, label, sink).finish()) as Shape;
+  }
+}
+refuseChanges(ParentNode.prototype, 'append prepend replaceChildren');
