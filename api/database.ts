@@ -29,7 +29,18 @@ import {
   TRANSACTION_RULES,
 } from './arguments.ts';
 import { openStream, readBinary, readText } from './export.ts';
+import { type ExportFolderResult, exportFile, exportFolder } from './export-files.ts';
+import {
+  checkExportFileOptions,
+  checkExportFolderOptions,
+  checkPutFolderOptions,
+  type ExportFileOptions,
+  type ExportFolderOptions,
+  type PutFolderOptions,
+} from './file-options.ts';
+import { type FoundFiles, findFiles } from './find-files.ts';
 import { pathOf, putFile } from './put-file.ts';
+import { type PutFolderResult, putFiles } from './put-folder.ts';
 import { checkPrefix, type DocumentInfo, documentInfo, Snapshot } from './snapshot.ts';
 import { type CommitResult, Transaction } from './transaction.ts';
 
@@ -60,6 +71,22 @@ export class Database implements AsyncDisposable {
     return { sequence: await putFile(this.#engine, name, pathOf(path), options) };
   }
 
+  /**
+   * Stores the XML files in and below a folder, each named by its path from there. Each file is atomic and the whole is
+   * not: a bad file is listed in `failed`, and the rest are stored.
+   */
+  async putFolder(folder: string | URL, options?: PutFolderOptions): Promise<PutFolderResult> {
+    checkArgument('The folder of putFolder', folder, A_PATH);
+    checkPutFolderOptions(options);
+    this.#engine.health.checkWritable();
+    return this.putFound(await findFiles(pathOf(folder), this.#engine.location, options ?? {}), options ?? {});
+  }
+
+  /** @internal For the command line, which gathers files from several places. */
+  putFound(found: FoundFiles, options: PutFolderOptions): Promise<PutFolderResult> {
+    return putFiles(this.#engine, found, options);
+  }
+
   /** Stores any other file, byte for byte. A string is stored as UTF-8. */
   async putBinary(name: string, source: XmlSource, options?: PutBinaryOptions): Promise<CommitResult> {
     return { sequence: await this.#engine.put(name, importJob(this.#engine, name, source, true, options)) };
@@ -81,6 +108,21 @@ export class Database implements AsyncDisposable {
     checkName(name);
     checkOptions('stream', options, STREAM_RULES);
     return openStream(this.#engine, name, options);
+  }
+
+  /** Writes a document or binary file. A file that is there already is replaced only once the new one is whole. */
+  async exportFile(name: string, path: string | URL, options?: ExportFileOptions): Promise<void> {
+    checkName(name);
+    checkArgument('The file of exportFile', path, A_PATH);
+    checkExportFileOptions(options);
+    return this.#withLease((lease) => exportFile(lease, name, pathOf(path), this.#engine.location, options ?? {}));
+  }
+
+  /** Writes a collection, or everything, from one snapshot. A name that cannot be a path in there is listed in `failed`. */
+  async exportFolder(folder: string | URL, options?: ExportFolderOptions): Promise<ExportFolderResult> {
+    checkArgument('The folder of exportFolder', folder, A_PATH);
+    checkExportFolderOptions(options);
+    return this.#withLease((lease) => exportFolder(lease, pathOf(folder), this.#engine.location, options ?? {}));
   }
 
   /** The documents and files whose names begin with `prefix`, in code point order. */

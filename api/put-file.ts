@@ -1,8 +1,10 @@
+import { realpathSync } from 'node:fs';
 import { open } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { DeweyError, invalidArgument, ioError } from '../base/errors.ts';
 import type { Engine } from '../txn/engine.ts';
-import { resolveBeside } from '../xml/parse.ts';
+import { type DtdResolver, resolveBeside } from '../xml/parse.ts';
 import type { PutFileOptions } from './arguments.ts';
 
 const READ_BYTES = 256 * 1024;
@@ -11,8 +13,21 @@ export function pathOf(path: string | URL): string {
   return typeof path === 'string' ? path : fileURLToPath(path);
 }
 
+/** With links resolved, if it exists. */
+export function realPathOf(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return resolve(path);
+  }
+}
+
+export function resolverFor(path: string, dtd: PutFileOptions['dtd']): DtdResolver | undefined {
+  return dtd === true ? resolveBeside(path) : dtd || undefined;
+}
+
 export function putFile(engine: Engine, name: string, path: string, options: PutFileOptions = {}): Promise<number> {
-  const dtd = options.dtd === true ? resolveBeside(path) : options.dtd || undefined;
+  const dtd = resolverFor(path, options.dtd);
   return engine.put(name, { source: readFile(path), binary: false, options: { ...options, dtd } });
 }
 
@@ -28,6 +43,11 @@ export async function* readFile(path: string): AsyncGenerator<Uint8Array> {
 
 export function fileError(path: string, cause: unknown): DeweyError {
   const code = (cause as NodeJS.ErrnoException | undefined)?.code;
+  if (code === 'ENOENT' && path.includes('\ufffd')) {
+    return new DeweyError('ENCODING', `The name of ${path} is not UTF-8, so it cannot be opened. Rename it.`, {
+      cause,
+    });
+  }
   if (code === 'ENOENT') return new DeweyError('NOT_FOUND', `There is no file ${path}. Check the path.`, { cause });
   if (code === 'EISDIR') return invalidArgument(`${path} is a folder, not a file.`);
   return ioError(`read ${path}`, cause);

@@ -1,0 +1,35 @@
+/** Turns values into text for people. */
+
+/** Controls, line separators, and the marks that reorder what follows them. */
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
+
+function escaped(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
+/** One line that a terminal will show and not obey. The escapes are those of JSON. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, escaped);
+}
+
+export function printableLines(text: string): string {
+  return text.replace(UNPRINTABLE, (character) =>
+    character === '\n' || character === '\t' ? character : escaped(character),
+  );
+}
+
+export function grouped(count: number): string {
+  return String(count).replace(/\B(?=(?:\d{3})+$)/g, ',');
+}
+
+export function counted(count: number, noun: string): string {
+  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function byteSize(bytes: number): string {
+  let unit = 0;
+  let size = bytes;
+  for (; size >= 999.95 && unit < BYTE_UNITS.length - 1; unit++) size /= 1000;
+  return `${size.toFixed(unit === 0 ? 0 : 1)} ${BYTE_UNITS[unit]}`;
+}

@@ -1,0 +1,40 @@
+/** What the commands share in declaring and checking their arguments. */
+import { type Command, InvalidArgumentError } from 'commander';
+import { hasCode } from '../base/errors.ts';
+
+export interface JsonFlag {
+  readonly json?: boolean;
+}
+
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  ${line.includes('| deweydb') ? '' : 'deweydb '}${line}`).join('\n')}`;
+}
+
+export function notEmpty(value: string): string {
+  if (value === '') throw new InvalidArgumentError('It cannot be empty.');
+  return value;
+}
+
+function databaseFolder(value: string): string {
+  if (value === ':memory:') throw new InvalidArgumentError('That database would end with the command. Name a folder.');
+  return notEmpty(value);
+}
+
+/** A command whose first argument is the database. */
+export function databaseCommand(program: Command, name: string, summary: string): Command {
+  return program.command(name).summary(summary).argument('<DB>', 'the folder of the database', databaseFolder);
+}
+
+export function refuseUsage(command: Command, message: string): never {
+  return command.error(`error: ${message}`);
+}
+
+/** Runs one of the library's checks before any work begins, so that a wrong value counts as wrong usage. */
+export function checkUsage(command: Command, check: () => void): void {
+  try {
+    check();
+  } catch (error) {
+    if (!hasCode(error, 'INVALID_ARGUMENT')) throw error;
+    refuseUsage(command, `${error.code}: ${error.message}`);
+  }
+}
