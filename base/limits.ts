@@ -12,8 +12,10 @@ export const limits = {
   allNamesLength: 64 * 1024 * 1024,
   changedNodes: 4_000_000,
   commitBytes: 1024 * 1024 * 1024,
-  openTransactions: 100_000,
-  openSnapshots: 10_000,
+  openTransactions: 1_000_000,
+  openSnapshots: 1_000_000,
+  /** Snapshots of the same commit count once. */
+  heldVersions: 10_000,
 } as const;
 
 /** `what` reads as a noun phrase, such as "the depth of nested elements". */

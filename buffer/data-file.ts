@@ -85,7 +85,7 @@ export class DataFile {
    */
   async checkpoint(state: CheckpointState, slicer: Slicer, beforeSeal?: () => Promise<void>): Promise<void> {
     const { pager } = this;
-    if (this.holds(state)) {
+    if (this.holds(state) && !this.#bitmapHoldsTheEnd()) {
       await beforeSeal?.();
       return this.reseal(state);
     }
@@ -125,6 +125,12 @@ export class DataFile {
 
   close(): void {
     this.#file.close();
+  }
+
+  /** Whether the file could shrink if the bitmap were written again, further down. */
+  #bitmapHoldsTheEnd(): boolean {
+    const { busy, lastId } = this.pager.counts();
+    return this.#bitmapIds.includes(lastId) && lastId - busy >= this.#bitmapIds.length;
   }
 
   async #seal(contents: Superblock): Promise<void> {

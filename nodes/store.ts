@@ -28,6 +28,9 @@ export class Store {
   sequence: number;
   nextDocumentId: number;
   nextStamp: number;
+  /** How many versions are held. */
+  versions = 0;
+  #newest: Version | undefined;
   #frozen: Version | undefined;
 
   constructor(pager: Pager, state: CheckpointState) {
@@ -44,19 +47,18 @@ export class Store {
     return this.#frozen?.trees ?? this.live;
   }
 
+  /** Readers share a version for as long as the live trees have not changed. */
   acquire(): Version {
-    const version = this.#frozen ?? {
-      trees: new Trees(this.pager, this.summary, this.live.roots()),
-      sequence: this.sequence,
-      pin: this.pager.pin(),
-      holders: 0,
-    };
+    const version = this.#frozen ?? this.#currentVersion();
     version.holders++;
     return version;
   }
 
   release(version: Version): void {
-    if (--version.holders === 0) this.pager.unpin(version.pin);
+    if (--version.holders > 0) return;
+    this.pager.unpin(version.pin);
+    this.versions--;
+    if (this.#newest === version) this.#newest = undefined;
   }
 
   freeze(): void {
@@ -68,5 +70,21 @@ export class Store {
     this.sequence++;
     if (this.#frozen !== undefined) this.release(this.#frozen);
     this.#frozen = undefined;
+  }
+
+  #currentVersion(): Version {
+    const { live, sequence } = this;
+    const newest = this.#newest;
+    if (newest?.sequence === sequence && newest.trees.all.every(({ root }, slot) => root === live.all[slot].root)) {
+      return newest;
+    }
+    this.versions++;
+    this.#newest = {
+      trees: new Trees(this.pager, this.summary, live.roots()),
+      sequence,
+      pin: this.pager.pin(),
+      holders: 0,
+    };
+    return this.#newest;
   }
 }

@@ -63,6 +63,13 @@ export class Snapshots {
     if (this.#leases.size >= limits.openSnapshots) {
       throw limitError('the number of open snapshots', limits.openSnapshots, 'Close each one, or use read().');
     }
+    if (this.#store.versions >= limits.heldVersions) {
+      throw limitError(
+        'the number of commits that open snapshots hold',
+        limits.heldVersions,
+        'Close each one, or use read().',
+      );
+    }
     const lease = new Lease(this, this.#health, this.#store.acquire());
     this.#leases.add(lease);
     this.#announce();

@@ -4,6 +4,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { open, xml } from '../../api/index.ts';
+import { limits } from '../../base/limits.ts';
 import { expectSound, failureOf, openForTest, temporaryFolder, withDocument } from '../support/database.ts';
 import { openTiny } from '../support/tiny.ts';
 
@@ -64,6 +65,20 @@ describe('compact', () => {
     expect(await entries(again)).toBe(count);
     expect(await again.get('f79')).toBe(filler(79));
     await expectSound(again);
+  });
+
+  it('gives back all that a removed document took, whatever was written last', async () => {
+    const db = await openForTest();
+    for (const name of ['a', 'b', 'c', 'd', 'e']) await db.put(name, filler(1));
+    await db.compact();
+    for (let round = 0; round < 3; round++) {
+      await db.put('large', `<f>${filler(1).repeat(30)}</f>`);
+      await db.compact();
+      await db.remove('large');
+      await db.compact();
+      const { file } = await db.stats();
+      expect(file.bytes).toBeLessThan((file.usedPages + 6) * file.pageBytes);
+    }
   });
 
   it('packs sparse pages, and leaves an open snapshot whole', async () => {
@@ -168,6 +183,23 @@ describe('snapshots', () => {
     expect((await db.stats()).snapshots).toMatchObject({ open: 2, oldest: { sequence: 1 } });
     oldest.close();
     expect((await db.stats()).snapshots).toMatchObject({ open: 1, oldest: { sequence: newer.sequence } });
+  });
+
+  it('can be opened by the ten thousand at once, and are refused when leaked commit after commit', async () => {
+    const db = await withDocument('<log/>', { pageBytes: 1024 });
+    expect(new Set(await Promise.all(Array.from({ length: 30_000 }, () => db.get('d.xml'))))).toEqual(
+      new Set(['<log/>']),
+    );
+    const leaked = [];
+    const error = await failureOf(async () => {
+      for (let count = 0; count <= limits.heldVersions; count++) {
+        await db.transaction(async (tx) => (await tx.node('d.xml', '1.3')).setAttribute('n', String(count)));
+        leaked.push(db.snapshot());
+      }
+    });
+    expect([error.code, leaked.length]).toEqual(['LIMIT', limits.heldVersions]);
+    for (const snapshot of leaked) snapshot.close();
+    await expectSound(db);
   });
 
   it('are closed with a warning when leaked, and a database left open does not keep the process alive', () => {
