@@ -4,11 +4,12 @@
  */
 import { Slicer } from '../base/slices.ts';
 import type { Key } from '../btree/layout.ts';
-import { repackSome } from '../btree/repack.ts';
+import { moveSomeDown, packSome } from '../btree/repack.ts';
+import type { Tree } from '../btree/tree.ts';
 import type { Engine } from './engine.ts';
 
-/** The first pass packs sparse pages. The later ones move pages from the end of the file into the holes. */
-const PASSES_MAX = 4;
+/** Moving a page copies the pages above it, and writers copy others, so one pass may leave a few at the end. */
+const MOVING_PASSES_MAX = 3;
 
 /** Replaced pages become free only at a checkpoint, so one is made this often, and the file grows by no more. */
 const PAGES_PER_CHECKPOINT = 2048;
@@ -30,13 +31,13 @@ export function compact(engine: Engine, options: CompactOptions | undefined): Pr
     engine.health.checkDisk();
     const bytesBefore = data.size() + log.bytes;
     await checkpointer.run();
-    for (let pass = 0; pass < PASSES_MAX; pass++) {
+    await sweep(engine, packSome);
+    for (let pass = 0; pass < MOVING_PASSES_MAX; pass++) {
       const { live, lastId } = data.pager.counts();
       // The bitmap needs a page or two of its own.
       const idLimit = Math.ceil(live * 1.01) + 2;
-      if (pass > 0 && lastId <= idLimit) break;
-      await repackAll(engine, pass === 0 ? Number.POSITIVE_INFINITY : idLimit);
-      await checkpointer.run();
+      if (lastId <= idLimit) break;
+      await sweep(engine, (tree, from) => moveSomeDown(tree, from, idLimit));
     }
     if (!options?.keepChanges) {
       await checkpointer.run({ retainedBytes: Math.min(settings.changeRetentionBytes, settings.segmentBytes) });
@@ -45,17 +46,19 @@ export function compact(engine: Engine, options: CompactOptions | undefined): Pr
   });
 }
 
-async function repackAll({ store, turns, checkpointer, settings }: Engine, idLimit: number): Promise<void> {
+async function sweep(engine: Engine, step: (tree: Tree, from: Key) => Key | undefined): Promise<void> {
+  const { store, turns, checkpointer, settings } = engine;
   const slicer = new Slicer(settings.sliceMs);
   let generation = store.pager.generation;
   for (const tree of store.live.all) {
     for (let from: Key | undefined = ''; from !== undefined; ) {
       const start: Key = from;
-      from = await turns.change(() => repackSome(tree, start, idLimit));
+      from = await turns.change(() => step(tree, start));
       if (store.pager.generation - generation > PAGES_PER_CHECKPOINT) {
         await checkpointer.run();
         generation = store.pager.generation;
       } else if (slicer.due) await slicer.pause();
     }
   }
+  await checkpointer.run();
 }

@@ -81,6 +81,22 @@ describe('compact', () => {
     }
   });
 
+  it('moves pages down that changes have scattered to the end of the file', async () => {
+    const db = await withDocument(`<f>${filler(1).repeat(20)}</f>`, { pageBytes: 2048 });
+    const snapshot = db.snapshot();
+    for (let row = 3; row < 4000; row += 400) {
+      await db.transaction(async (tx) => {
+        for (let part = 3; part < 43; part += 2)
+          await (await tx.node('d.xml', `1.3.${part}.${row}`)).setAttribute('id', '2');
+      });
+    }
+    snapshot.close();
+    await db.compact();
+    const { file } = await db.stats();
+    expect(file.freePages).toBeLessThan(file.usedPages / 50);
+    await expectSound(db);
+  });
+
   it('packs sparse pages, and leaves an open snapshot whole', async () => {
     const db = await withDocument(
       filler(1)

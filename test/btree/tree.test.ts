@@ -5,7 +5,7 @@ import { TreeBuilder } from '../../btree/builder.ts';
 import { entryValue, keyOf } from '../../btree/entries.ts';
 import { graft } from '../../btree/graft.ts';
 import { entryPartBytesMax } from '../../btree/layout.ts';
-import { repackSome } from '../../btree/repack.ts';
+import { moveSomeDown, packSome } from '../../btree/repack.ts';
 import { SortedRuns } from '../../btree/sorted-runs.ts';
 import { Tree } from '../../btree/tree.ts';
 import { verifyTree } from '../../btree/verify.ts';
@@ -52,7 +52,8 @@ function verified(tree) {
 }
 
 function repack(tree, idLimit) {
-  for (let from = ''; from !== undefined; ) from = repackSome(tree, from, idLimit);
+  for (let from = ''; from !== undefined; ) from = packSome(tree, from);
+  for (let from = ''; from !== undefined; ) from = moveSomeDown(tree, from, idLimit);
 }
 
 function exercise(seed) {
