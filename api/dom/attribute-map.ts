@@ -2,7 +2,9 @@ import { A_STRING, checkArgument } from '../../base/options.ts';
 import { KIND } from '../../records/record.ts';
 import { NamespaceDeclaration, type SnapshotAttr } from './attribute.ts';
 import type { SnapshotElement } from './element.ts';
+import type { Group } from './group.ts';
 import { SnapshotNodeList } from './list.ts';
+import { LIST, listKey, SHORT_LIST_MAX } from './list-cache.ts';
 import { NONE, type Outline } from './outline.ts';
 import { refuseChanges } from './read-only.ts';
 
@@ -26,6 +28,8 @@ export class SnapshotNamedNodeMap extends SnapshotNodeList<SnapshotAttr> {
         ? NO_DECLARATIONS
         : bindings.map((binding, index) => new NamespaceDeclaration(element, binding, index));
     this.#length = bindings.length + outline.attributesEnd(rank) - rank - 1;
+    if (bindings.length > 0 || this.#length > SHORT_LIST_MAX)
+      element.group.keepList(listKey(rank, LIST.attributes), this);
   }
 
   get length(): number {
@@ -55,6 +59,10 @@ export class SnapshotNamedNodeMap extends SnapshotNodeList<SnapshotAttr> {
   }
 }
 refuseChanges(SnapshotNamedNodeMap.prototype, 'setNamedItem setNamedItemNS removeNamedItem removeNamedItemNS');
+
+export function createAttributeMap(group: Group, rank: number): SnapshotNamedNodeMap {
+  return new SnapshotNamedNodeMap(group.node(rank) as SnapshotElement);
+}
 
 export function findAttribute(outline: Outline, element: number, name: string): number {
   checkArgument("An attribute's name", name, A_STRING);

@@ -3,20 +3,11 @@ import { type Binding, XMLNS_NAMESPACE, type XmlName, xmlName } from '../../xml/
 import { NODE } from './constants.ts';
 import type { SnapshotDocument } from './document.ts';
 import type { SnapshotElement } from './element.ts';
-import type { Group } from './group.ts';
 import { BaseNode } from './node.ts';
 import { refuseChanges } from './read-only.ts';
 
 /** An attribute. If it is a namespace declaration, it has no `nodeId` or `ref`. */
 export class SnapshotAttr extends BaseNode<string | null> {
-  readonly #name: XmlName;
-
-  /** @internal */
-  constructor(group: Group, rank: number, name: XmlName) {
-    super(group, rank);
-    this.#name = name;
-  }
-
   get nodeType(): 2 {
     return NODE.ATTRIBUTE_NODE;
   }
@@ -26,23 +17,23 @@ export class SnapshotAttr extends BaseNode<string | null> {
   }
 
   get nodeName(): string {
-    return this.#name.qualified;
+    return this.xmlName().qualified;
   }
 
   get name(): string {
-    return this.#name.qualified;
+    return this.xmlName().qualified;
   }
 
   override get localName(): string {
-    return this.#name.local;
+    return this.xmlName().local;
   }
 
   override get prefix(): string | null {
-    return this.#name.prefix || null;
+    return this.xmlName().prefix || null;
   }
 
   override get namespaceURI(): string | null {
-    return this.#name.uri || null;
+    return this.xmlName().uri || null;
   }
 
   get value(): string {
@@ -91,6 +82,11 @@ export class SnapshotAttr extends BaseNode<string | null> {
   }
 
   /** @internal */
+  xmlName(): XmlName {
+    return this.group.name(this.rank);
+  }
+
+  /** @internal */
   override scopeElement(): SnapshotElement {
     return this.ownerElement;
   }
@@ -99,12 +95,14 @@ refuseChanges(SnapshotAttr.prototype);
 
 /** A declaration is part of its element's record, so it has the element's rank. */
 export class NamespaceDeclaration extends SnapshotAttr {
+  readonly #name: XmlName;
   readonly #uri: string;
   readonly #index: number;
 
   /** @internal */
   constructor(element: SnapshotElement, { prefix, uri }: Binding, index: number) {
-    super(element.group, element.rank, xmlName(XMLNS_NAMESPACE, prefix === '' ? '' : 'xmlns', prefix || 'xmlns'));
+    super(element.group, element.rank);
+    this.#name = xmlName(XMLNS_NAMESPACE, prefix === '' ? '' : 'xmlns', prefix || 'xmlns');
     this.#uri = uri;
     this.#index = index;
   }
@@ -116,6 +114,11 @@ export class NamespaceDeclaration extends SnapshotAttr {
 
   override toString(): string {
     return `${this.name}="${escapeAttribute(this.value)}"`;
+  }
+
+  /** @internal */
+  override xmlName(): XmlName {
+    return this.#name;
   }
 
   /** @internal */

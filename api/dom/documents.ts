@@ -50,9 +50,9 @@ function createNode(group: Group, rank: number): SnapshotNode {
     case KIND.text:
       return new SnapshotText(group, rank);
     case KIND.element:
-      return new SnapshotElement(group, rank, group.outline.path(rank).name);
+      return new SnapshotElement(group, rank);
     case KIND.attribute:
-      return new SnapshotAttr(group, rank, group.outline.path(rank).name);
+      return new SnapshotAttr(group, rank);
     case KIND.comment:
       return new SnapshotComment(group, rank);
     case KIND.instruction:

@@ -1,45 +1,35 @@
-import type { XmlName } from '../../xml/model.ts';
 import type { SnapshotAttr } from './attribute.ts';
-import { findAttribute, findAttributeNS, SnapshotNamedNodeMap } from './attribute-map.ts';
+import { createAttributeMap, findAttribute, findAttributeNS, type SnapshotNamedNodeMap } from './attribute-map.ts';
 import { NODE } from './constants.ts';
 import type { SnapshotDocument } from './document.ts';
-import type { Group } from './group.ts';
+import { LIST } from './list-cache.ts';
 import { NONE } from './outline.ts';
 import { ParentNode } from './parent-node.ts';
 import { refuseChanges } from './read-only.ts';
 
 export class SnapshotElement extends ParentNode {
-  readonly #name: XmlName;
-  #attributes: SnapshotNamedNodeMap | undefined;
-
-  /** @internal */
-  constructor(group: Group, rank: number, name: XmlName) {
-    super(group, rank);
-    this.#name = name;
-  }
-
   get nodeType(): 1 {
     return NODE.ELEMENT_NODE;
   }
 
   get nodeName(): string {
-    return this.#name.qualified;
+    return this.group.name(this.rank).qualified;
   }
 
   get tagName(): string {
-    return this.#name.qualified;
+    return this.group.name(this.rank).qualified;
   }
 
   override get localName(): string {
-    return this.#name.local;
+    return this.group.name(this.rank).local;
   }
 
   override get prefix(): string | null {
-    return this.#name.prefix || null;
+    return this.group.name(this.rank).prefix || null;
   }
 
   override get namespaceURI(): string | null {
-    return this.#name.uri || null;
+    return this.group.name(this.rank).uri || null;
   }
 
   override get ownerDocument(): SnapshotDocument {
@@ -60,8 +50,7 @@ export class SnapshotElement extends ParentNode {
 
   /** Its namespace declarations, then its other attributes. */
   get attributes(): SnapshotNamedNodeMap {
-    this.#attributes ??= new SnapshotNamedNodeMap(this);
-    return this.#attributes;
+    return this.enter().lists.get(this.group, this.rank, LIST.attributes, createAttributeMap);
   }
 
   hasAttributes(): boolean {

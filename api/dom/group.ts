@@ -3,6 +3,7 @@ import { entriesBefore, findBlockByOrdinal } from '../../btree/layout.ts';
 import type { Label } from '../../dewey/label.ts';
 import type { StoredCursor } from '../../nodes/stored-cursor.ts';
 import { KIND, type Kind, RecordReader } from '../../records/record.ts';
+import type { XmlName } from '../../xml/model.ts';
 import type { Outline } from './outline.ts';
 import type { SnapshotNode } from './types.ts';
 
@@ -14,6 +15,12 @@ const FIELD = { shape: 0, place: 1, pathId: 2, count: 3 } as const;
 const SHAPE = { levelShift: 10, pageShift: 4, pageMask: 0x3f, payload: 0x08, kindMask: 0x07 } as const;
 /** The record's start in its page, and its length. */
 const PLACE = { startShift: 15, lengthMask: 0x7fff } as const;
+
+/** A typed array costs more to make than a group does to fill, so groups share them. */
+const GROUP_FIELDS = FIELD.count * GROUP_ENTRIES;
+const SLAB_FIELDS = 32 * GROUP_FIELDS;
+let slab = new Int32Array(0);
+let slabUsed = 0;
 
 const keyReader = new EntryReader();
 const recordReader = new RecordReader();
@@ -32,7 +39,8 @@ export class Group {
   readonly first: number;
   /** Less than `GROUP_ENTRIES` only at the end of the document. */
   readonly size: number;
-  readonly #fields = new Int32Array(FIELD.count * GROUP_ENTRIES);
+  readonly #fields: Int32Array;
+  readonly #fieldsStart: number;
   readonly #pages: Buffer[];
   /** The number of the first entry within the first page. */
   readonly #firstOrdinal: number;
@@ -40,11 +48,18 @@ export class Group {
   #labels: (Label | undefined)[] | undefined;
   /** By level: the ranks of the first entry's ancestors, as far as they have been asked for. */
   #ancestors: Map<number, number> | undefined;
+  #lists: Map<number, object> | undefined;
 
   /** Takes entries from `cursor`, and leaves it on the one after its last. */
   constructor(outline: Outline, first: number, cursor: StoredCursor) {
     const { entries, record } = cursor;
-    const fields = this.#fields;
+    if (slabUsed === slab.length) {
+      slab = new Int32Array(SLAB_FIELDS);
+      slabUsed = 0;
+    }
+    const fields = slab;
+    const start = slabUsed;
+    slabUsed += GROUP_FIELDS;
     const pages = [entries.bytes];
     this.#firstOrdinal = entries.ordinal;
     let size = 0;
@@ -54,12 +69,14 @@ export class Group {
       if (kind === KIND.document && first + size > 0) break;
       if (bytes !== pages[pages.length - 1]) pages.push(bytes);
       const flags = payloadLength === 0 ? kind : kind | SHAPE.payload;
-      const at = FIELD.count * size;
+      const at = start + FIELD.count * size;
       fields[at + FIELD.shape] = (cursor.level() << SHAPE.levelShift) | ((pages.length - 1) << SHAPE.pageShift) | flags;
       fields[at + FIELD.place] = (valueStart << PLACE.startShift) | valueLength;
       fields[at + FIELD.pathId] = pathId;
     }
     this.#outline = outline;
+    this.#fields = fields;
+    this.#fieldsStart = start;
     this.#pages = pages;
     this.first = first;
     this.size = size;
@@ -106,6 +123,20 @@ export class Group {
     return node;
   }
 
+  /** An element's or attribute's name. It needs no page. */
+  name(rank: number): XmlName {
+    return this.#outline.reader.trees.summary.get(this.pathId(rank)).name;
+  }
+
+  keptList(key: number): object | undefined {
+    return this.#lists?.get(key);
+  }
+
+  keepList(key: number, list: object): void {
+    this.#lists ??= new Map();
+    this.#lists.set(key, list);
+  }
+
   /** The rank of the first entry's ancestor at `level`. */
   ancestor(level: number): number {
     this.#ancestors ??= new Map();
@@ -118,7 +149,7 @@ export class Group {
   }
 
   #field(rank: number, field: number): number {
-    return this.#fields[FIELD.count * (rank - this.first) + field];
+    return this.#fields[this.#fieldsStart + FIELD.count * (rank - this.first) + field];
   }
 
   #pageNumber(rank: number): number {

@@ -8,6 +8,7 @@ import { KIND, type Kind } from '../../records/record.ts';
 import type { Binding, Prolog } from '../../xml/model.ts';
 import type { SnapshotDocument } from './document.ts';
 import { GROUP_ENTRIES, Group } from './group.ts';
+import { ListCache } from './list-cache.ts';
 import type { Reader } from './reader.ts';
 import type { SnapshotNode } from './types.ts';
 import { WeakValues } from './weak-values.ts';
@@ -31,6 +32,7 @@ export class Outline {
   readonly reader: Reader;
   readonly entry: CatalogEntry;
   readonly createNode: NodeFactory;
+  readonly lists = new ListCache();
   /** The rank of the document node in the whole tree. */
   readonly #start: number;
   readonly #groups = new WeakValues<number, Group>();

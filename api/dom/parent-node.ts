@@ -2,7 +2,9 @@ import { A_STRING, checkArgument } from '../../base/options.ts';
 import { Emitter } from '../../nodes/emitter.ts';
 import { buildObject, type ToObjectOptions, type XmlObject } from '../to-object.ts';
 import type { SnapshotElement } from './element.ts';
+import type { Group } from './group.ts';
 import type { SnapshotNodeList } from './list.ts';
+import { LIST } from './list-cache.ts';
 import { BaseNode } from './node.ts';
 import { refuseChanges } from './read-only.ts';
 import type { SnapshotChildNode } from './types.ts';
@@ -10,9 +12,6 @@ import { CHILD_ELEMENTS, CHILD_NODES, WalkedList } from './walked-list.ts';
 
 /** What documents and elements share. */
 export abstract class ParentNode extends BaseNode {
-  #childNodes: SnapshotNodeList<SnapshotChildNode> | undefined;
-  #children: SnapshotNodeList<SnapshotElement> | undefined;
-
   override get firstChild(): SnapshotChildNode | null {
     const outline = this.enter();
     return outline.node(outline.firstChild(this.rank)) as SnapshotChildNode | null;
@@ -34,13 +33,11 @@ export abstract class ParentNode extends BaseNode {
   }
 
   override get childNodes(): SnapshotNodeList<SnapshotChildNode> {
-    this.#childNodes ??= new WalkedList(this.group.outline, this.rank, CHILD_NODES);
-    return this.#childNodes;
+    return this.enter().lists.get(this.group, this.rank, LIST.childNodes, createChildNodes);
   }
 
   get children(): SnapshotNodeList<SnapshotElement> {
-    this.#children ??= new WalkedList(this.group.outline, this.rank, CHILD_ELEMENTS);
-    return this.#children;
+    return this.enter().lists.get(this.group, this.rank, LIST.children, createChildren);
   }
 
   get childElementCount(): number {
@@ -50,14 +47,14 @@ export abstract class ParentNode extends BaseNode {
   /** The descendants with that name as it is written, or all for `*`, in document order. */
   getElementsByTagName(name: string): SnapshotNodeList<SnapshotElement> {
     checkArgument('The name of getElementsByTagName', name, A_STRING);
-    return this.enter().document.searches.byName(this.rank, name);
+    return this.enter().document.searches.byName(this, name);
   }
 
   /** Either argument may be `*`. */
   getElementsByTagNameNS(namespace: string | null, localName: string): SnapshotNodeList<SnapshotElement> {
     checkArgument('The namespace of getElementsByTagNameNS', namespace ?? '', A_STRING);
     checkArgument('The local name of getElementsByTagNameNS', localName, A_STRING);
-    return this.enter().document.searches.byNamespace(this.rank, namespace ?? '', localName);
+    return this.enter().document.searches.byNamespace(this, namespace ?? '', localName);
   }
 
   /** Its content as plain data: attributes as `@name`, children by name, and text as `#text`. */
@@ -68,3 +65,11 @@ export abstract class ParentNode extends BaseNode {
   }
 }
 refuseChanges(ParentNode.prototype, 'append prepend replaceChildren');
+
+function createChildNodes(group: Group, rank: number): SnapshotNodeList<SnapshotChildNode> {
+  return new WalkedList(group, rank, CHILD_NODES);
+}
+
+function createChildren(group: Group, rank: number): SnapshotNodeList<SnapshotElement> {
+  return new WalkedList(group, rank, CHILD_ELEMENTS);
+}

@@ -2,6 +2,7 @@ import type { Path } from '../../indexes/summary.ts';
 import { KIND } from '../../records/record.ts';
 import type { SnapshotElement } from './element.ts';
 import type { SnapshotNodeList } from './list.ts';
+import type { BaseNode } from './node.ts';
 import { NONE, type Outline } from './outline.ts';
 import { type PathTest, select } from './selection.ts';
 import { type Walk, WalkedList } from './walked-list.ts';
@@ -22,11 +23,11 @@ export class Searches {
     this.#outline = outline;
   }
 
-  byName(top: number, qualified: string): SnapshotNodeList<SnapshotElement> {
+  byName(top: BaseNode, qualified: string): SnapshotNodeList<SnapshotElement> {
     return this.#list(top, `:${qualified}`, ({ name }) => qualified === '*' || name.qualified === qualified);
   }
 
-  byNamespace(top: number, uri: string, local: string): SnapshotNodeList<SnapshotElement> {
+  byNamespace(top: BaseNode, uri: string, local: string): SnapshotNodeList<SnapshotElement> {
     const test: PathTest = ({ name }) => (local === '*' || name.local === local) && (uri === '*' || name.uri === uri);
     return this.#list(top, ` ${uri.length} ${uri}${local}`, test);
   }
@@ -48,15 +49,15 @@ export class Searches {
     return outline.parent(this.#ids.get(id) ?? NONE);
   }
 
-  #list(top: number, search: string, test: PathTest): SnapshotNodeList<SnapshotElement> {
-    const key = top + search;
+  #list(top: BaseNode, search: string, test: PathTest): SnapshotNodeList<SnapshotElement> {
+    const key = top.rank + search;
     const outline = this.#outline;
     const list =
       this.#lists.get(key) ??
       new WalkedList<SnapshotElement>(
-        outline,
-        top,
-        select(outline, top, (path) => path.kind === KIND.element && test(path)),
+        top.group,
+        top.rank,
+        select(outline, top.rank, (path) => path.kind === KIND.element && test(path)),
       );
     // A Map keeps the order of insertion, so the list that has gone longest unused comes first.
     this.#lists.delete(key);
