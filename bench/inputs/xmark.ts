@@ -1,0 +1,65 @@
+/** XMark's auction document at other sizes, made from the one that its generator gives. */
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { Missing } from '../harness/benchmark.ts';
+import type { Options } from '../harness/options.ts';
+import { ROOT } from '../harness/paths.ts';
+import { cachedText } from './cache.ts';
+
+export const REGIONS = ['africa', 'asia', 'australia', 'europe', 'namerica', 'samerica'];
+const LISTS = [...REGIONS, 'categories', 'catgraph', 'people', 'open_auctions', 'closed_auctions'];
+const LIST = new RegExp(`(?<=<(${LISTS.join('|')})>\\n)([^]*?)(?=</\\1>)`, 'g');
+const ID = /="(item|person|category|open_auction)(\d+)"/g;
+
+function readSource(options: Options): string {
+  const suites = process.env.DEWEYDB_SUITES ?? join(ROOT, '..', 'shared', 'suites');
+  const path = options.xmark ?? join(suites, 'xmark', 'auction.xml');
+  if (!existsSync(path)) throw new Missing("XMark's auction.xml is missing: make it with xmlgen and pass --xmark=FILE");
+  return readFileSync(path, 'utf8');
+}
+
+/** The source with the content of each list replaced. */
+function* rewriteLists(source: string, rewrite: (content: string) => Iterable<string>): Iterable<string> {
+  let at = 0;
+  for (const match of source.matchAll(LIST)) {
+    yield source.slice(at, match.index);
+    yield* rewrite(match[2]);
+    at = match.index + match[2].length;
+  }
+  yield source.slice(at);
+}
+
+/** Each list repeated until the whole passes `bytes`. A copy has ids of its own, and refers to its own copies. */
+export function scaledXmark(options: Options, bytes: number): string {
+  const source = readSource(options);
+  const copies = Math.ceil(bytes / source.length);
+  return cachedText(`xmark-${crc32(source)}-times-${copies}.xml`, () => {
+    const idCounts: Record<string, number> = {};
+    for (const [, kind, number] of source.matchAll(ID)) idCounts[kind] = Math.max(idCounts[kind] ?? 0, +number + 1);
+    return rewriteLists(source, function* (content) {
+      for (let copy = 0; copy < copies; copy++) {
+        yield content.replace(ID, (_, kind: string, number: string) => `="${kind}${+number + copy * idCounts[kind]}"`);
+      }
+    });
+  });
+}
+
+/** The first entries of each list, about `bytes` in all. References are folded onto the entries that remain. */
+export function shrunkXmark(options: Options, bytes: number): string {
+  const source = readSource(options);
+  return cachedText(`xmark-${crc32(source)}-cut-${bytes}.xml`, () => {
+    const pieces = rewriteLists(source, (content) => {
+      const entries = content.split(new RegExp(`(?=<${/\w+/.exec(content)?.[0]}[ >])`));
+      return entries.slice(0, Math.ceil((entries.length * bytes) / source.length));
+    });
+    const text = [...pieces].join('');
+    const kept: Record<string, string[]> = {};
+    for (const [, id, kind] of text.matchAll(/ id="(([a-z_]+)\d+)"/g)) kept[kind] = [...(kept[kind] ?? []), id];
+    return [
+      text.replace(ID, (whole, kind: string, number: string) =>
+        kept[kind].includes(kind + number) ? whole : `="${kept[kind][+number % kept[kind].length]}"`,
+      ),
+    ];
+  });
+}
