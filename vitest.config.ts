@@ -1,5 +1,15 @@
 import { defineConfig } from 'vitest/config';
 
+/** These run what is in dist/. The other tests run the source, and do not wait for a build. */
+const BUILT = ['test/cli/**/*.test.ts'];
+
 export default defineConfig({
-  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    projects: [
+      { extends: true, test: { name: 'source', include: ['test/**/*.test.ts'], exclude: BUILT } },
+      { extends: true, test: { name: 'built', include: BUILT, globalSetup: 'scripts/vitest-set-up.js' } },
+    ],
+  },
 });

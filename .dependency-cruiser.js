@@ -1,0 +1,68 @@
+/** The tier check: `npm run tiers`. Imports point down only, type imports too. */
+
+/** From the top down. A folder may use those in later rows, and none in its own row. */
+const ROWS = [
+  ['cli'],
+  ['api'],
+  ['txn'],
+  ['nodes'],
+  ['locking'],
+  ['indexes'],
+  ['records'],
+  ['btree'],
+  ['buffer', 'wal'],
+  ['disk'],
+  ['dewey', 'xml'],
+  ['base'],
+];
+
+/** Folders that must know less than their place would allow. */
+const USES_ONLY = {
+  cli: ['api', 'base'],
+  // It knows labels, and nothing of pages.
+  locking: ['dewey', 'base'],
+  // It knows byte keys, and nothing of XML.
+  btree: ['buffer', 'disk', 'base'],
+};
+
+/** @param {string[]} folders */
+const inside = (folders) => `^(${folders.join('|')})/`;
+const SOURCE = inside(ROWS.flat());
+
+const tierRules = ROWS.flatMap((row, index) =>
+  row.map((folder) => ({
+    name: `tier-of-${folder}`,
+    severity: 'error',
+    from: { path: inside([folder]) },
+    to: {
+      pathNot: inside([folder, 'node_modules', ...(USES_ONLY[folder] ?? ROWS.slice(index + 1).flat())]),
+      dependencyTypesNot: ['core'],
+    },
+  })),
+);
+
+/** @type {import('dependency-cruiser').IConfiguration} */
+export default {
+  forbidden: [
+    ...tierRules,
+    {
+      name: 'no-cycle-at-run-time',
+      severity: 'error',
+      from: { path: SOURCE },
+      to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only', 'type-import'] } },
+    },
+    {
+      name: 'only-what-users-install',
+      severity: 'error',
+      from: { path: SOURCE },
+      to: { dependencyTypes: ['npm-dev', 'npm-no-pkg', 'npm-unknown'], pathNot: '^node_modules/@types/' },
+    },
+    { name: 'resolvable', severity: 'error', from: { path: SOURCE }, to: { couldNotResolve: true } },
+  ],
+  options: {
+    tsPreCompilationDeps: true,
+    doNotFollow: { path: 'node_modules' },
+    exclude: { path: '^(dist|build)/' },
+    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['import', 'require', 'node', 'default'] },
+  },
+};
