@@ -5,6 +5,7 @@
 import { invalidArgument } from '../base/errors.ts';
 import { limits } from '../base/limits.ts';
 import { labelBetween } from '../dewey/between.ts';
+import { decodeDivision } from '../dewey/division.ts';
 import { type Label, parentOf, virtualChild } from '../dewey/label.ts';
 import { attributeEdge } from '../locking/lock-names.ts';
 import type { EdgeAccess } from '../locking/protocol.ts';
@@ -23,7 +24,7 @@ import {
   prefixClash,
   unboundPrefix,
 } from './namespaces.ts';
-import { scopeAt, toAttribute, toFirstAttribute, toNextAttribute } from './node-cursor.ts';
+import { scopeAt, toAttribute, toChildBefore, toFirstAttribute, toNextAttribute } from './node-cursor.ts';
 import { checkLabelSize, editText } from './placing.ts';
 import { NO_NAMES } from './stored-cursor.ts';
 import type { Node, Workspace } from './workspace.ts';
@@ -114,11 +115,13 @@ export function scopeOf(workspace: Workspace, document: OpenDocument, element: L
 function newAttributeLabel(workspace: Workspace, document: OpenDocument, element: Label): Label {
   const cursor = workspace.cursor(document);
   const root = virtualChild(element);
-  let left: Label | undefined;
-  let count = 1;
-  for (let found = toFirstAttribute(cursor, element); found; found = toNextAttribute(cursor), count++)
-    left = cursor.label();
-  if (count > limits.attributesPerElement) throw attributeLimitError();
+  const left = toChildBefore(cursor, root, undefined) ? cursor.label() : undefined;
+  // Attributes are numbered two apart, so they need counting only when the last number is high.
+  if (left !== undefined && decodeDivision(left, root.length) > 2 * limits.attributesPerElement) {
+    let count = 0;
+    for (let found = toFirstAttribute(cursor, element); found; found = toNextAttribute(cursor)) count++;
+    if (count >= limits.attributesPerElement) throw attributeLimitError();
+  }
   const label = labelBetween(
     root,
     workspace.reservedIn({ parent: root, left, right: undefined }, 'last') ?? left,

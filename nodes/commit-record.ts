@@ -40,6 +40,7 @@ export interface Commit {
 /** Operations are written in the order of the methods here. */
 export class CommitWriter {
   readonly #out = new ByteWriter();
+  #listStart = 0;
 
   constructor(nextStamp: number) {
     this.#out.varint(nextStamp);
@@ -73,21 +74,26 @@ export class CommitWriter {
     this.#out.varint(entry.stamp);
     this.#out.byte(entry.binary ? 1 : 0);
     this.#out.byte(nodes === undefined ? 1 : 0);
-    if (nodes !== undefined) this.list((list) => list.copy(nodes, 0, nodes.length));
+    if (nodes === undefined) return;
+    this.beginList().copy(nodes, 0, nodes.length);
+    this.endList();
   }
 
-  /** Three calls of `list` follow: removed, updated and inserted. */
+  /** Three lists follow: removed, updated and inserted. */
   edit(name: string, id: number): void {
     this.#begin(CODE.edit, name, id);
   }
 
-  list(fill: (list: ByteWriter) => void): void {
+  beginList(): ByteWriter {
+    this.#out.uint32(0);
+    this.#listStart = this.#out.length;
+    return this.#out;
+  }
+
+  endList(): void {
     const out = this.#out;
-    out.uint32(0);
-    const start = out.length;
-    fill(out);
     checkCommitSize(out.length);
-    writeUint32(out.bytes, start - 4, out.length - start);
+    writeUint32(out.bytes, this.#listStart - 4, out.length - this.#listStart);
   }
 
   finish(): Buffer {

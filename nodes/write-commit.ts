@@ -1,4 +1,5 @@
 import { ByteWriter } from '../base/bytes.ts';
+import type { Steps } from '../base/slices.ts';
 import { documentOf, type Label, subtreeEnd } from '../dewey/label.ts';
 import type { Claims } from '../indexes/claims.ts';
 import { addLabelToList } from '../records/node-list.ts';
@@ -8,53 +9,75 @@ import { CommitWriter, checkCommitSize } from './commit-record.ts';
 import type { Workspace } from './workspace.ts';
 import type { NodeState, WriteSet } from './write-set.ts';
 
+const NODES_PER_STEP = 2048;
+
 /** The record for a transaction's changes, or `undefined` if it has made none. */
-export function writeCommit(workspace: Workspace): Buffer | undefined {
+export function* writeCommit(workspace: Workspace): Steps<Buffer | undefined> {
   const { documents, writes } = workspace;
   if (writes.isEmpty && !documents.hasChanges) return undefined;
   const writer = new CommitWriter(workspace.store.nextStamp);
   const claims = workspace.allClaims();
-  for (const name of undefinedIn(claims, ({ names }) => names)) writer.name(name);
-  for (const path of undefinedIn(claims, ({ paths }) => paths)) writer.path(path);
+  for (const name of uncommitted(claims, ({ names }) => names)) writer.name(name);
+  for (const path of uncommitted(claims, ({ paths }) => paths)) writer.path(path);
   documents.writeChanges(writer);
-  const removals = new Map<Label, Label[]>();
-  for (const label of writes.removedLabels()) {
-    const document = documentOf(label);
-    if (removals.get(document)?.push(label) === undefined) removals.set(document, [label]);
-  }
+  const removals = byDocument(writes.removedLabels());
   for (const { label, name, id, removed } of documents.open.values()) {
     if (removed || !(removals.has(label) || writes.from(label)?.label.startsWith(label))) continue;
     writer.edit(name, id);
-    writeEdit(writer, writes, label, removals.get(label) ?? []);
+    const record = new ByteWriter();
+    const list = writer.beginList();
+    for (const top of removals.get(label) ?? []) addLabelToList(list, top, record);
+    writer.endList();
+    for (const areNew of [false, true]) {
+      writer.beginList();
+      let from = writeSome(list, record, writes, label, label, areNew);
+      for (; from !== undefined; from = writeSome(list, record, writes, label, from, areNew)) yield;
+      writer.endList();
+    }
   }
   return writer.finish();
 }
 
 /** In the order of their ids, which puts a path after its parent. */
-function undefinedIn<Item extends Defined>(claims: readonly Claims[], itemsOf: (claims: Claims) => Set<Item>): Item[] {
-  let found: Set<Item> | undefined;
-  for (const owner of claims)
-    for (const item of itemsOf(owner)) if (!item.committed) found = (found ?? new Set()).add(item);
-  return found === undefined ? [] : [...found].sort((left, right) => left.id - right.id);
+function uncommitted<Item extends Defined>(claims: readonly Claims[], itemsOf: (claims: Claims) => Set<Item>): Item[] {
+  const found: Item[] = [];
+  for (const owner of claims) for (const item of itemsOf(owner)) if (!item.committed) found.push(item);
+  return found.sort((left, right) => left.id - right.id).filter((item, index) => item !== found[index - 1]);
 }
 
-function writeEdit(writer: CommitWriter, writes: WriteSet, document: Label, removed: readonly Label[]): void {
-  const end = subtreeEnd(document);
-  const record = new ByteWriter();
-  writer.list((list) => {
-    for (const label of removed) addLabelToList(list, label, record);
-  });
-  for (const areNew of [false, true]) {
-    writer.list((list) =>
-      writes.nodes.forRange(document, end, false, (label, { state, isNew }) => {
-        if (isNew !== areNew) return;
-        record.length = 0;
-        writeState(record, state);
-        checkCommitSize(list.length + record.length);
-        addLabelToList(list, label, record);
-      }),
-    );
+function byDocument(labels: readonly Label[]): Map<Label, Label[]> {
+  const groups = new Map<Label, Label[]>();
+  for (const label of labels) {
+    const group = groups.get(documentOf(label));
+    if (group === undefined) groups.set(documentOf(label), [label]);
+    else group.push(label);
   }
+  return groups;
+}
+
+/** Lists some of a document's inserted or updated nodes, and gives the label to go on from. */
+function writeSome(
+  list: ByteWriter,
+  record: ByteWriter,
+  writes: WriteSet,
+  document: Label,
+  from: Label,
+  areNew: boolean,
+): Label | undefined {
+  let next: Label | undefined;
+  writes.nodes.forRange(from, subtreeEnd(document), false, (label, { state, isNew }, count) => {
+    if (count === NODES_PER_STEP) {
+      next = label;
+      return { break: 0 };
+    }
+    if (isNew !== areNew) return undefined;
+    record.length = 0;
+    writeState(record, state);
+    checkCommitSize(list.length + record.length);
+    addLabelToList(list, label, record);
+    return undefined;
+  });
+  return next;
 }
 
 function writeState(record: ByteWriter, { kind, stamp, path, value, bindings }: NodeState): void {

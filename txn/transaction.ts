@@ -8,6 +8,7 @@
  * TXN-1: locks are held until the commit has been applied, or the transaction has been rolled back.
  */
 import { aborted, DeweyError, hasCode, invalidArgument } from '../base/errors.ts';
+import { runAtOnce, Slicer } from '../base/slices.ts';
 import { Locker, type LockHistory, LockWait } from '../locking/locker.ts';
 import type { PendingDocument } from '../nodes/pending-document.ts';
 import { Workspace } from '../nodes/workspace.ts';
@@ -172,7 +173,10 @@ export class TransactionCore {
     const engine = this.#engine;
     let state: TransactionState = 'rolled-back';
     try {
-      const record = writeCommit(this.workspace);
+      const { sliceMs, smallCommitWork } = engine.settings;
+      const steps = writeCommit(this.workspace);
+      const record =
+        this.workspace.writes.nodes.size > smallCommitWork ? await new Slicer(sliceMs).run(steps) : runAtOnce(steps);
       const large = this.workspace.documents.added().flatMap(({ pending }) => (pending?.isLarge ? [pending] : []));
       if (large.length > 0) await engine.stage(large);
       const sequence = record === undefined ? engine.store.sequence : await engine.pipeline.commit(record);

@@ -173,6 +173,20 @@ describe('limits', () => {
   });
 });
 
+describe('an element with the most attributes allowed', () => {
+  it('takes another only when one has gone', async () => {
+    const all = Array.from({ length: limits.attributesPerElement }, (_, index) => ` a${index}=""`).join('');
+    const db = await withDocument(`<r${all}/>`);
+    await db.transaction(async (tx) => {
+      const root = await tx.node('d.xml', '1.3');
+      expect(await failureOf(root.setAttribute('more', ''))).toMatchObject({ code: 'LIMIT' });
+      await root.removeAttribute('a7');
+      await root.setAttribute('more', '');
+    });
+    expect(digest(await db.get('d.xml'))).toBe(digest(`<r${all.replace(' a7=""', '')} more=""/>`));
+  });
+});
+
 describe('long values', () => {
   const sizes = [1023, 1024, 1025, 1999, 2000, 2001, 16_383, 16_384, 16_385, 600_000];
   const valueOfSize = (bytes) => 'x'.repeat(bytes % 4) + '😀'.repeat(bytes >> 2);
