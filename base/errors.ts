@@ -47,6 +47,11 @@ export function corrupt(finding: string, cause?: unknown): DeweyError {
   return new DeweyError('CORRUPT', `The database is damaged: ${finding}. Restore it from a backup.`, { cause });
 }
 
+/** For work on stored bytes alone, where any error that is not ours comes from bytes that make no sense. */
+export function asDamage(error: unknown): DeweyError {
+  return error instanceof DeweyError ? error : corrupt(`its bytes make no sense (${messageOf(error)})`, error);
+}
+
 export function aborted(signal: AbortSignal): DeweyError {
   return new DeweyError('ABORTED', 'The work was stopped by its signal.', { cause: signal.reason });
 }

@@ -34,15 +34,15 @@ export class DataFile {
   #pin: Pin;
   #bitmapIds: number[];
 
-  static open(file: DiskFile, location: string, cacheBytes: number): DataFile {
-    const { superblock, copy } = readSuperblock(file, location);
+  static open(file: DiskFile, location: string, cacheBytes: number, hasLog = false): DataFile {
+    const { superblock, copy } = readSuperblock(file, location, hasLog);
     return new DataFile(file, superblock, copy, cacheBytes);
   }
 
   /** An empty database. It is on disk after its first checkpoint. */
   static create(file: DiskFile, pageBytes: number): DataFile {
     const salt = crypto.getRandomValues(Buffer.alloc(SALT_BYTES));
-    const state = { sequence: 0, nextDocumentId: 1, nextStamp: 1, roots: [] };
+    const state = { sequence: 0, nextDocumentId: 1, nextStamp: 1, neededSegment: 0, roots: [] };
     const superblock = { ...state, pageBytes, serial: 0, generation: 0, bitmap: NO_LINK, salt };
     return new DataFile(file, superblock, 1, 0);
   }

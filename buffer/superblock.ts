@@ -26,6 +26,7 @@ const AT = {
   nextDocumentId: 44,
   nextStamp: 50,
   salt: 56,
+  neededSegment: 64,
   roots: 128,
   checksum: 508,
 } as const;
@@ -35,6 +36,8 @@ export interface CheckpointState {
   readonly sequence: number;
   readonly nextDocumentId: number;
   readonly nextStamp: number;
+  /** The log has a segment that starts here or later. 0 if it holds nothing that the trees lack, and will not. */
+  readonly neededSegment: number;
   readonly roots: readonly Link[];
 }
 
@@ -50,13 +53,17 @@ export function isPageSize(bytes: number): boolean {
   return bytes >= PAGE_BYTES.least && bytes <= PAGE_BYTES.greatest && Number.isInteger(Math.log2(bytes));
 }
 
-/** The last checkpoint, and which copy holds it. */
-export function readSuperblock(file: DiskFile, location: string): { superblock: Superblock; copy: number } {
+/** The last checkpoint, and which copy holds it. A file with a log beside it is ours, whatever it looks like. */
+export function readSuperblock(
+  file: DiskFile,
+  location: string,
+  hasLog: boolean,
+): { superblock: Superblock; copy: number } {
   const copies = COPY_OFFSETS.map((offset) => readCopy(file, offset));
   const ours = copies.filter((bytes) => bytes.subarray(0, MAGIC.length).equals(MAGIC));
   const valid = ours.filter(isSealed);
   const version = Math.max(...(valid.length > 0 ? valid : ours).map((bytes) => readUint32(bytes, AT.version)));
-  if (ours.length === 0) {
+  if (ours.length === 0 && !hasLog) {
     throw new DeweyError(
       'UNSUPPORTED_FORMAT',
       `The data file in ${location} does not begin as a deweydb database does. If it was one, restore a backup.`,
@@ -102,7 +109,7 @@ function encode(superblock: Superblock): Buffer {
   bytes.set(MAGIC);
   writeUint32(bytes, AT.version, FORMAT_VERSION);
   writeUint32(bytes, AT.pageBytes, superblock.pageBytes);
-  for (const field of ['serial', 'generation', 'sequence', 'nextDocumentId', 'nextStamp'] as const) {
+  for (const field of ['serial', 'generation', 'sequence', 'nextDocumentId', 'nextStamp', 'neededSegment'] as const) {
     writeUint48(bytes, AT[field], superblock[field]);
   }
   writePointer(bytes, AT.bitmap, superblock.bitmap);
@@ -123,6 +130,7 @@ function decode(bytes: Buffer): Superblock {
     sequence: readUint48(bytes, AT.sequence),
     nextDocumentId: readUint48(bytes, AT.nextDocumentId),
     nextStamp: readUint48(bytes, AT.nextStamp),
+    neededSegment: readUint48(bytes, AT.neededSegment),
     salt: bytes.subarray(AT.salt, AT.salt + SALT_BYTES),
     roots: Array.from({ length: ROOT_SLOTS }, (_, slot) => readLink(bytes, AT.roots + slot * LINK.bytes)),
   };

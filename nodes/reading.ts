@@ -1,5 +1,5 @@
 /** The reading operations of the node manager, each with the locks that taDOM gives it (WORK-1). */
-import { invalidArgument } from '../base/errors.ts';
+import { corrupt, invalidArgument } from '../base/errors.ts';
 import { isVirtual, justAfter, type Label, parentOf, virtualChild } from '../dewey/label.ts';
 import { KIND } from '../records/record.ts';
 import type { XmlName, XmlSink } from '../xml/model.ts';
@@ -38,7 +38,10 @@ export function findNode(
   if (forUpdate) workspace.locks.lockNode(label, 'updateSubtree');
   else workspace.lockForReading(label, 'readNode');
   const cursor = workspace.cursor(document);
-  if (!cursor.find(label)) return undefined;
+  if (!cursor.find(label)) {
+    if (address.steps === '') throw corrupt(`the document ${JSON.stringify(name)} has no nodes`);
+    return undefined;
+  }
   const isSame = address.stamp === undefined || address.stamp === (cursor.stamp || document.stamp);
   return isSame ? workspace.nodeAt(document, cursor, label) : undefined;
 }

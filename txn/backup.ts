@@ -5,7 +5,7 @@ import type { Tree } from '../btree/tree.ts';
 import { type Link, NO_LINK } from '../buffer/page.ts';
 import { ScratchPages } from '../buffer/scratch-pages.ts';
 import type { Disk } from '../disk/disk.ts';
-import { STAMPS_RESERVED, stateOf } from './checkpointer.ts';
+import { stateOf } from './checkpointer.ts';
 import type { Engine } from './engine.ts';
 import { contentsOf, createDataFile } from './folder.ts';
 
@@ -28,7 +28,7 @@ export function backup(engine: Engine, target: Disk): Promise<number> {
           roots.push(tree === version.trees.staged ? NO_LINK : await slicer.run(copyTree(tree, pages)));
         }
         pages.adopt();
-        return { ...stateOf(store, STAMPS_RESERVED), sequence: version.sequence, roots };
+        return { ...stateOf(store), sequence: version.sequence, roots };
       });
       file.close();
       return version.sequence;

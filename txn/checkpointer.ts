@@ -67,10 +67,7 @@ export class Checkpointer {
   }
 
   /** Resolves when all that has been applied by now is in a checkpoint. */
-  run({
-    stampsReserved = STAMPS_RESERVED,
-    retainedBytes = this.#parts.settings.changeRetentionBytes,
-  } = {}): Promise<void> {
+  run({ isLast = false, retainedBytes = this.#parts.settings.changeRetentionBytes } = {}): Promise<void> {
     const { data, store, log, turns, health, settings } = this.#parts;
     return this.#mutex.runExclusive(async () => {
       const startedAt = performance.now();
@@ -78,7 +75,8 @@ export class Checkpointer {
         await turns.between(() => {
           health.checkDisk();
           this.#backlog = 0;
-          const state = stateOf(store, stampsReserved);
+          // After the last one no stamp is given out and nothing is logged.
+          const state = isLast ? { ...stateOf(store), nextStamp: store.nextStamp } : stateOf(store, log);
           // The trees do not need the log synced, but the change feed must not find a hole in it.
           return data.checkpoint(state, new Slicer(settings.sliceMs), () => log.syncThrough(state.sequence));
         });
@@ -131,7 +129,9 @@ export class Checkpointer {
   }
 }
 
-export function stateOf(store: Store, stampsReserved: number): CheckpointState {
-  const { sequence, nextDocumentId, nextStamp } = store;
-  return { sequence, nextDocumentId, nextStamp: nextStamp + stampsReserved, roots: store.live.roots() };
+/** `log` is left out for a copy that has none. */
+export function stateOf(store: Store, log?: WriteAheadLog): CheckpointState {
+  const { sequence, nextDocumentId } = store;
+  const nextStamp = store.nextStamp + STAMPS_RESERVED;
+  return { sequence, nextDocumentId, nextStamp, neededSegment: log?.newestSegment ?? 0, roots: store.live.roots() };
 }

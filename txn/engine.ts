@@ -60,8 +60,11 @@ export class Engine {
       file.close();
       throw error;
     }
-    const { data, store } = engine;
-    if (!settings.readOnly && (store.sequence > data.lastCheckpoint.sequence || !data.holds(stateOf(store, 0)))) {
+    const { lastCheckpoint } = engine.data;
+    const state = stateOf(engine.store, engine.log);
+    const isCurrent =
+      state.sequence === lastCheckpoint.sequence && state.neededSegment === lastCheckpoint.neededSegment;
+    if (!settings.readOnly && !(isCurrent && engine.data.holds(state))) {
       // On a disk that is still full this fails. The database then opens all the same, and refuses only writes.
       await engine.checkpointer.run().catch(() => {});
     }
@@ -161,8 +164,7 @@ export class Engine {
         await this.checkpointer.exclude(() => {});
         if (!this.health.canWrite) return;
         await this.log.finish();
-        // No stamp can be given out any more, so none is held in reserve.
-        await this.checkpointer.run({ stampsReserved: 0 });
+        await this.checkpointer.run({ isLast: true });
       } finally {
         this.log.close();
         this.data.close();

@@ -1,3 +1,4 @@
+import { asDamage } from '../base/errors.ts';
 import type { Health } from './health.ts';
 
 /** Keeps STORE-1: whoever needs the live trees whole takes its turn between commits, since a large one has pauses. */
@@ -39,7 +40,7 @@ export class TreeTurns {
         return work();
       } catch (error) {
         this.#health.failTrees(error);
-        throw error;
+        throw asDamage(error);
       }
     });
   }

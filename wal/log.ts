@@ -1,10 +1,11 @@
 /**
  * The write-ahead log: a row of segment files, appended to one batch at a time.
  *
- * LOG-1: appends never overlap, and after one has failed there are no more. The commit pipeline sees to both.
+ * LOG-1: appends follow `resume`, never overlap, and stop after one has failed. The commit pipeline sees to that.
  * LOG-2: a segment is begun only when all before it is synced, and its name is durable before it is used.
  * LOG-3: a segment goes only when a checkpoint holds all of its commits.
  */
+import { invariant } from '../base/errors.ts';
 import type { Disk, DiskFile } from '../disk/disk.ts';
 import { encodeBatch } from './batch.ts';
 import type { LogEnd } from './replay.ts';
@@ -28,7 +29,7 @@ const ZEROS_AHEAD = { least: 16 * 1024, greatest: 256 * 1024 } as const;
 export class WriteAheadLog implements CommitLog {
   readonly disk: Disk;
   readonly salt: Buffer;
-  /** Oldest first. */
+  /** Oldest first. Their names are durable. */
   readonly segments: Segment[];
   syncs = 0;
   readonly #settings: LogSettings;
@@ -49,23 +50,31 @@ export class WriteAheadLog implements CommitLog {
     return this.segments.reduce((sum, segment) => sum + segment.bytes, 0);
   }
 
+  /** Where the newest segment starts, or 0. */
+  get newestSegment(): number {
+    return this.segments.at(-1)?.first ?? 0;
+  }
+
   /** Cuts off what follows the log's end, so that no torn or stray batch can pass for a later one. */
   async resume({ next, position }: LogEnd): Promise<void> {
     this.#written = next - 1;
     this.#synced = next - 1;
-    // A process that was killed may have left names, and the last segment, in the system's cache alone.
-    await this.disk.syncFolder();
     const segment = this.segments.at(-1);
-    if (segment === undefined || position === undefined) return;
+    if (segment === undefined || position === undefined) {
+      await this.#beginSegment(next);
+      return;
+    }
     const file = this.disk.open(segment.name, 'write');
     this.#tail = { segment, file, size: position };
     if (segment.bytes > position) file.truncate(position);
     segment.bytes = position;
+    // A process that was killed may have left it in the system's cache alone.
     await file.sync();
   }
 
   async append(firstSequence: number, records: readonly Buffer[]): Promise<void> {
-    const tail = this.#tail ?? (await this.#beginSegment(firstSequence));
+    const tail = this.#tail;
+    invariant(tail !== undefined, 'LOG-1');
     const { segment, file } = tail;
     const { durability, segmentBytes } = this.#settings;
     const batch = encodeBatch(this.salt, firstSequence, this.#synced, records);
@@ -125,13 +134,11 @@ export class WriteAheadLog implements CommitLog {
     return this.#lastSync;
   }
 
-  async #beginSegment(first: number): Promise<{ segment: Segment; file: DiskFile; size: number }> {
+  async #beginSegment(first: number): Promise<void> {
     this.close();
     const segment = segmentFrom(first);
-    const tail = { segment, file: this.disk.open(segment.name, 'create'), size: 0 };
-    this.#tail = tail;
-    this.segments.push(segment);
+    this.#tail = { segment, file: this.disk.open(segment.name, 'create'), size: 0 };
     await this.disk.syncFolder();
-    return tail;
+    this.segments.push(segment);
   }
 }

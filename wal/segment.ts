@@ -2,7 +2,7 @@ import { NO_BYTES } from '../base/bytes.ts';
 import type { Disk, DiskFile } from '../disk/disk.ts';
 import { type BatchHeader, decodeBody, decodeHeader, HEADER_BYTES } from './batch.ts';
 
-const NAME = /^deweydb-([0-9a-f]{12})\.log$/;
+const NAME = /^deweydb-([0-9a-f]{12})\.wal$/;
 const WINDOW_BYTES = 64 * 1024;
 
 /** One file of the log. It holds the commits from `first` up to the next segment's. */
@@ -14,7 +14,7 @@ export interface Segment {
 }
 
 export function segmentFrom(first: number): Segment {
-  return { name: `deweydb-${first.toString(16).padStart(12, '0')}.log`, first, bytes: 0 };
+  return { name: `deweydb-${first.toString(16).padStart(12, '0')}.wal`, first, bytes: 0 };
 }
 
 export function isSegmentName(name: string): boolean {

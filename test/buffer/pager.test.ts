@@ -103,7 +103,10 @@ describe('a checkpoint', () => {
     const pointers = writePages(data.pager, 9000);
     data.pager.free(pointers[4]);
     const root = linkTo(pointers[8999], 5);
-    await data.checkpoint({ sequence: 3, nextDocumentId: 4, nextStamp: 5, roots: [root] }, new Slicer());
+    await data.checkpoint(
+      { sequence: 3, nextDocumentId: 4, nextStamp: 5, neededSegment: 0, roots: [root] },
+      new Slicer(),
+    );
     const reopened = DataFile.open(file, 'test', 0);
     expect(reopened.lastCheckpoint).toMatchObject({ sequence: 3, nextDocumentId: 4, nextStamp: 5 });
     expect(reopened.lastCheckpoint.roots[0]).toEqual(root);
