@@ -1,0 +1,41 @@
+/** What the garbage collector may and may not take. */
+import { setImmediate as turn } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { expect, test } from 'vitest';
+import { withDocument } from '../support/database.ts';
+
+setFlagsFromString('--expose-gc');
+const gc = runInNewContext('gc');
+
+async function collect(): Promise<void> {
+  for (let round = 0; round < 2; round++) {
+    await turn();
+    gc();
+  }
+  await turn();
+}
+
+test('a walk lets go of the nodes behind it, and a held node keeps its identity', async () => {
+  const db = await withDocument(`<r>${'<a x="1" y="2"><b/></a>'.repeat(5000)}</r>`);
+  const snapshot = db.snapshot();
+  const { childNodes } = snapshot.document('d.xml').documentElement;
+  const held = childNodes[2500].attributes[1];
+  const passed = Array.from(childNodes, (node) => {
+    expect(node.firstChild.parentNode.attributes[1].ownerElement === node).toBe(true);
+    return new WeakRef(node);
+  });
+  await collect();
+  expect(passed.filter((node) => node.deref() !== undefined).length).toBeLessThan(100);
+  expect(childNodes[2500].getAttributeNode('y')).toBe(held);
+  expect(snapshot.node('d.xml', held.ref)).toBe(held);
+});
+
+test('a node, a list or an event iterator keeps its snapshot open', async () => {
+  const db = await withDocument('<r><a>t</a></r>');
+  const node = db.snapshot().node('d.xml', '1.3.3');
+  const list = db.snapshot().document('d.xml').getElementsByTagName('a');
+  const events = db.snapshot().events('d.xml');
+  await collect();
+  expect([node.textContent, list[0].textContent, [...events].length]).toEqual(['t', 't', 7]);
+});
