@@ -1,8 +1,19 @@
+import { churn } from './concurrency/churn.ts';
+import { hotSpots } from './concurrency/hot-spots.ts';
+import { inserts, middle } from './concurrency/inserts.ts';
+import { mixes } from './concurrency/mixes/report.ts';
+import { readers } from './concurrency/readers.ts';
+import { recovery } from './concurrency/recovery.ts';
 import { commits } from './engine/commits.ts';
 import { importing } from './engine/import.ts';
 import { kanjidic } from './engine/kanjidic.ts';
 import type { Benchmark } from './harness/benchmark.ts';
+import { importBeside } from './input/beside.ts';
+import { manyDocuments } from './input/folder.ts';
+import { gigabyte, longText, siblings } from './input/round-trips.ts';
 
 export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   engine: [commits, importing, kanjidic],
+  concurrency: [hotSpots, ...mixes, readers, inserts, middle, churn, recovery],
+  input: [gigabyte, manyDocuments, longText, siblings, importBeside],
 };

@@ -1,4 +1,5 @@
 import type { Context } from './context.ts';
+import { duration, times } from './format.ts';
 
 /** A line of a group's table. */
 export interface Row {
@@ -22,4 +23,18 @@ export class Missing extends Error {}
 
 export function verdict(isMet: boolean): 'met' | 'missed' {
   return isMet ? 'met' : 'missed';
+}
+
+/** Ten times the work in this many times the time still counts as linear: trees deepen and caches miss. */
+export const LINEAR_RATIO_MAX = 12;
+
+export function stallRow(work: string, stallMs: number, quietStallMs: number, quietWork: string): Row {
+  return {
+    work,
+    ours: duration(stallMs),
+    peer: `${quietWork}: ${duration(quietStallMs)}`,
+    ratio: times(stallMs / quietStallMs),
+    target: 'under 50 ms',
+    result: verdict(stallMs < 50),
+  };
 }

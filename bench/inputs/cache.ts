@@ -6,7 +6,7 @@ import { SCRATCH } from '../harness/paths.ts';
 const INPUTS_VERSION = 1;
 const WRITE_CHARACTERS = 1 << 20;
 
-/** The path of a generated file or folder. It gets its name only when complete, so an interrupted run leaves no stub. */
+/** The path of a generated file or folder. It is named only when complete, so a stub is never taken for it. */
 export function cached(name: string, create: (path: string) => void): string {
   const folder = join(SCRATCH, `inputs-${INPUTS_VERSION}`);
   const path = join(folder, name);

@@ -1,0 +1,133 @@
+/**
+ * A process commits from 64 clients, ten changes at a time scattered over an XMark document, and sends itself SIGKILL
+ * with commits in flight. Another times `open`, then verifies that every acknowledged commit is there and no other is
+ * half there. To die with the log near its longest, the writer counts the commits that bring on one checkpoint, and
+ * makes almost as many again. The peer is opening the same database after a clean close.
+ */
+import assert from 'node:assert/strict';
+import { subscribe } from 'node:diagnostics_channel';
+import { once } from 'node:events';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { open } from 'deweydb';
+import { type Benchmark, type Row, verdict } from '../harness/benchmark.ts';
+import type { Context } from '../harness/context.ts';
+import { checkAndClose, nodeAt, present } from '../harness/database.ts';
+import { count, duration, MEGABYTE, size, times } from '../harness/format.ts';
+import { runClients } from '../harness/load.ts';
+import { timeOpening } from '../harness/opening.ts';
+import { Random } from '../inputs/random.ts';
+import { scaledXmark } from '../inputs/xmark.ts';
+
+const NAME = 'auction.xml';
+const CLIENTS = 64;
+const CHANGES_PER_COMMIT = 10;
+
+interface Crash {
+  readonly folder: string;
+  readonly notesFile: string;
+  /** The nodes that one commit sets to the same number. Each group belongs to one client. */
+  readonly groups: readonly (readonly string[])[];
+  readonly killAfter: number | 'longest log';
+  readonly valueLength: number;
+}
+
+/** What the writer knew as it died. */
+interface Notes {
+  readonly acknowledged: readonly number[];
+  readonly sinceCheckpoint: number;
+}
+
+export async function storeAuction(input: { folder: string; file: string }): Promise<string[][]> {
+  const database = await open(input.folder);
+  await database.putFile(NAME, input.file);
+  const nodeIds = await database.read((snapshot) =>
+    Array.from(present(snapshot.document(NAME)).getElementsByTagName('quantity'), (node) =>
+      present(node.firstChild?.nodeId),
+    ),
+  );
+  await database.close();
+  const groupCount = CLIENTS * Math.floor(nodeIds.length / CHANGES_PER_COMMIT / CLIENTS);
+  return Array.from({ length: groupCount }, (_, group) =>
+    Array.from({ length: CHANGES_PER_COMMIT }, (_, member) => nodeIds[group + member * groupCount]),
+  );
+}
+
+export async function writeUntilKilled({ folder, notesFile, groups, killAfter, valueLength }: Crash): Promise<void> {
+  const database = await open(folder);
+  const random = new Random(1);
+  const acknowledged = groups.map(() => 0);
+  let checkpointed = database.sequence;
+  let killAt = killAfter === 'longest log' ? Number.POSITIVE_INFINITY : checkpointed + killAfter;
+  subscribe('deweydb:checkpoint', (message) => {
+    const { sequence } = message as { sequence: number };
+    const distance = sequence - checkpointed;
+    // Commits land in batches of up to one for each client, so either end of the distance may be off by a batch.
+    if (distance > 0) killAt = Math.min(killAt, sequence + distance - 2 * CLIENTS);
+    checkpointed = sequence;
+  });
+  const commit = async (client: number): Promise<void> => {
+    const group = client + CLIENTS * random.below(groups.length / CLIENTS);
+    const value = `#${String(acknowledged[group] + 1).padStart(valueLength, '0')}`;
+    await database.transaction(async (transaction) => {
+      for (const nodeId of groups[group]) await (await nodeAt(transaction, NAME, nodeId)).setValue(value);
+    });
+    acknowledged[group]++;
+    if (database.sequence >= killAt) {
+      const notes: Notes = { acknowledged, sinceCheckpoint: database.sequence - checkpointed };
+      writeFileSync(notesFile, JSON.stringify(notes));
+      process.kill(process.pid, 'SIGKILL');
+    }
+  };
+  await runClients(CLIENTS, () => true, commit);
+}
+
+export async function recover(crash: Crash): Promise<{ elapsedMs: number; sinceCheckpoint: number }> {
+  const startedAt = performance.now();
+  const database = await open(crash.folder, { create: false });
+  const elapsedMs = performance.now() - startedAt;
+  const { acknowledged, sinceCheckpoint }: Notes = JSON.parse(readFileSync(crash.notesFile, 'utf8'));
+  await database.read((snapshot) => {
+    for (const [group, nodeIds] of crash.groups.entries()) {
+      const values = nodeIds.map((nodeId) => present(present(snapshot.node(NAME, nodeId)).nodeValue));
+      const commits = new Set(values.map((value) => (value.startsWith('#') ? Number(value.slice(1)) : 0)));
+      assert.equal(commits.size, 1, 'A commit is half there.');
+      assert(commits.has(acknowledged[group]) || commits.has(acknowledged[group] + 1), 'A commit was lost.');
+    }
+  });
+  await checkAndClose(database);
+  return { elapsedMs, sinceCheckpoint };
+}
+
+async function crashAndRecover(context: Context, file: string, killAfter: Crash['killAfter']): Promise<Row> {
+  const folder = context.freshPath();
+  const groups = await context.prepare(import.meta.url, storeAuction, { folder, file });
+  // Long values fill the log sooner, which is how a quick run gets to its checkpoints.
+  const crash: Crash = { folder, groups, killAfter, notesFile: context.freshPath(), valueLength: context.size(8, 800) };
+  const [status] = await once(context.start(import.meta.url, writeUntilKilled, crash), 'close');
+  assert(statSync(crash.notesFile, { throwIfNoEntry: false }), `The writer failed with status ${status}.`);
+  const { elapsedMs, sinceCheckpoint } = await context.measure(import.meta.url, recover, crash);
+  const cleanMs = await timeOpening(context, folder, NAME);
+  const moment = killAfter === 'longest log' ? 'just before a checkpoint' : 'early';
+  return {
+    work: `Recovery of ${size(statSync(file).size)}, killed ${moment} (${count(sinceCheckpoint)} commits to replay)`,
+    ours: duration(elapsedMs),
+    peer: `a clean open: ${duration(cleanMs)}`,
+    ratio: times(elapsedMs / cleanMs),
+    target: 'under 2 s',
+    result: verdict(elapsedMs < 2000),
+  };
+}
+
+export const recovery: Benchmark = {
+  name: 'recovery',
+  summary: 'Recovery after SIGKILL under load, by size of database and length of log',
+  async run(context) {
+    const rows: Row[] = [];
+    for (const megabytes of context.size([3, 100], [3])) {
+      const file = scaledXmark(context.options, megabytes * MEGABYTE);
+      rows.push(await crashAndRecover(context, file, context.size(2000, 200)));
+      rows.push(await crashAndRecover(context, file, 'longest log'));
+    }
+    return rows;
+  },
+};
