@@ -70,6 +70,7 @@ export class Snapshot implements AsyncDisposable, Disposable {
 
   close(): void {
     this.#lease.close();
+    this.#documents?.release();
   }
 
   [Symbol.dispose](): void {

@@ -1,4 +1,5 @@
 import { corrupt } from '../../base/errors.ts';
+import type { Label } from '../../dewey/label.ts';
 import type { NodeAddress } from '../../nodes/node-id.ts';
 import { labelBytesMax } from '../../nodes/trees.ts';
 import type { CatalogEntry } from '../../records/catalog.ts';
@@ -13,17 +14,18 @@ import type { Reader } from './reader.ts';
 import type { SnapshotNode } from './types.ts';
 import { WeakValues } from './weak-values.ts';
 
-/** The way into the DOM of one snapshot. A document is remembered only while someone holds a node of it. */
+/** The way into the DOM of one snapshot. It remembers documents and nodes only while someone holds them. */
 export class Documents {
   readonly #reader: Reader;
-  readonly #outlines = new WeakValues<number, Outline>();
+  readonly #outlines = new WeakValues<Outline>();
+  readonly #groups = new WeakValues<Group>();
 
   constructor(reader: Reader) {
     this.#reader = reader;
   }
 
   document(entry: CatalogEntry): SnapshotDocument {
-    return this.#outline(entry).document;
+    return this.#outline(entry, entry.label).document;
   }
 
   node(entry: CatalogEntry, { steps, stamp }: NodeAddress): SnapshotNode | null {
@@ -31,14 +33,20 @@ export class Documents {
     const label = entry.label + steps;
     if (label.length > labelBytesMax(trees.pager.pageBytes) || !cursor.find(label)) return null;
     if (stamp !== undefined && stamp !== (cursor.stamp || entry.stamp)) return null;
-    const outline = this.#outline(entry);
+    const outline = this.#outline(entry, label);
     return outline.node(outline.rankOf(label));
   }
 
-  #outline(entry: CatalogEntry): Outline {
+  /** Lets the nodes of a closed snapshot be collected at once. */
+  release(): void {
+    this.#outlines.clear();
+    this.#groups.clear();
+  }
+
+  #outline(entry: CatalogEntry, wanted: Label): Outline {
     let outline = this.#outlines.get(entry.id);
     if (outline === undefined) {
-      outline = new Outline(this.#reader, entry, createNode);
+      outline = new Outline(this.#reader, this.#groups, createNode, entry, wanted);
       this.#outlines.set(entry.id, outline);
     }
     return outline;

@@ -6,6 +6,7 @@ import { KIND, type Kind, RecordReader } from '../../records/record.ts';
 import type { XmlName } from '../../xml/model.ts';
 import type { Outline } from './outline.ts';
 import type { SnapshotNode } from './types.ts';
+import type { WeaklyHeld } from './weak-values.ts';
 
 export const GROUP_ENTRIES = 64;
 
@@ -27,13 +28,14 @@ const recordReader = new RecordReader();
 
 /**
  * A run of neighbouring entries of one document, and the DOM nodes that have been made for them. A node holds its
- * group, the group holds its nodes, and the outline holds groups weakly. So a node keeps its identity for as long as
+ * group, the group holds its nodes, and the snapshot holds groups weakly. So a node keeps its identity for as long as
  * anyone can tell, at the cost of one weak reference for a whole run.
  *
  * GROUP-1: nothing in a group holds a node of another group, only its rank. Otherwise one node could hold them all.
  * GROUP-2: `label` and `record` read pages, which may change once the snapshot is closed. Callers check first.
  */
-export class Group {
+export class Group implements WeaklyHeld {
+  cell: object | undefined;
   readonly #outline: Outline;
   /** The rank of its first entry. */
   readonly first: number;

@@ -11,7 +11,7 @@ import { GROUP_ENTRIES, Group } from './group.ts';
 import { ListCache } from './list-cache.ts';
 import type { Reader } from './reader.ts';
 import type { SnapshotNode } from './types.ts';
-import { WeakValues } from './weak-values.ts';
+import type { WeaklyHeld, WeakValues } from './weak-values.ts';
 
 /** In place of a rank: no node, and the DOCTYPE, which is not stored as one. */
 export const NONE = -1;
@@ -28,26 +28,29 @@ export type NodeFactory = (group: Group, rank: number) => SnapshotNode;
  *
  * OUTLINE-1: every read from outside starts with `enter`, which refuses a closed snapshot.
  */
-export class Outline {
+export class Outline implements WeaklyHeld {
+  cell: object | undefined;
   readonly reader: Reader;
   readonly entry: CatalogEntry;
   readonly createNode: NodeFactory;
   readonly lists = new ListCache();
   /** The rank of the document node in the whole tree. */
   readonly #start: number;
-  readonly #groups = new WeakValues<number, Group>();
-  readonly #firstGroup: Group;
+  /** The groups of all the snapshot's documents but their first, by rank in the whole tree. */
+  readonly #groups: WeakValues<Group>;
+  #firstGroup: Group | undefined;
   #recent: Group;
   #prolog: Prolog | undefined;
   #afterDoctype: number | undefined;
 
-  constructor(reader: Reader, entry: CatalogEntry, createNode: NodeFactory) {
+  /** `wanted` is the node that will be read first. */
+  constructor(reader: Reader, groups: WeakValues<Group>, createNode: NodeFactory, entry: CatalogEntry, wanted: Label) {
     this.reader = reader;
     this.entry = entry;
     this.createNode = createNode;
     this.#start = reader.rankOf(entry.label);
-    this.#firstGroup = this.#load(0);
-    this.#recent = this.#firstGroup;
+    this.#groups = groups;
+    this.#recent = this.#turnTo(wanted === entry.label ? 0 : this.rankOf(wanted));
   }
 
   /** `group` is where the reading is likely to be. */
@@ -58,7 +61,7 @@ export class Outline {
   }
 
   get document(): SnapshotDocument {
-    return this.#firstGroup.node(0) as SnapshotDocument;
+    return (this.#firstGroup ?? this.enter().#group(0)).node(0) as SnapshotDocument;
   }
 
   get prolog(): Prolog {
@@ -218,10 +221,11 @@ export class Outline {
 
   #turnTo(rank: number): Group {
     const first = rank - (rank % GROUP_ENTRIES);
-    let group = first === 0 ? this.#firstGroup : this.#groups.get(first);
+    let group = first === 0 ? this.#firstGroup : this.#groups.get(this.#start + first);
     if (group === undefined) {
       group = this.#load(first);
-      this.#groups.set(first, group);
+      if (first === 0) this.#firstGroup = group;
+      else this.#groups.set(this.#start + first, group);
     }
     this.#recent = group;
     return group;

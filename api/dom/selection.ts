@@ -41,7 +41,7 @@ function matchingPaths(top: Path, test: PathTest, size: number): Path[] | undefi
     if (budget < 0) return undefined;
     for (const child of path.children.values()) {
       if (!child.committed) continue;
-      pending.push(child);
+      if (child.children !== undefined) pending.push(child);
       if (!test(child)) continue;
       matches.push(child);
       budget -= COST.list;

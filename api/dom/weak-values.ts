@@ -1,22 +1,55 @@
+/** So few values cost less to keep than to hold weakly, and most snapshots never have more. */
+const STRONG_MAX = 16;
 const SWEEP_SIZE_MIN = 1024;
 
-/** A map that does not keep its values alive. */
-export class WeakValues<Key, Value extends object> {
-  readonly #references = new Map<Key, WeakRef<Value>>();
+export interface WeaklyHeld {
+  /** For `WeakValues` alone. */
+  cell: object | undefined;
+}
+
+interface Cell<Value> {
+  value: Value | undefined;
+}
+
+/**
+ * A map that keeps only its first few values alive.
+ *
+ * The target of a `WeakRef` cannot be collected until the event loop turns, which a loop of awaits may put off for
+ * ever. So the target is a cell, which its value holds, and which `clear` can empty.
+ */
+export class WeakValues<Value extends WeaklyHeld> {
+  readonly #strong = new Map<number, Value>();
+  #weak: Map<number, WeakRef<Cell<Value>>> | undefined;
   #sweepSize = SWEEP_SIZE_MIN;
 
-  get(key: Key): Value | undefined {
-    return this.#references.get(key)?.deref();
+  get(key: number): Value | undefined {
+    return this.#weak?.get(key)?.deref()?.value ?? this.#strong.get(key);
   }
 
-  set(key: Key, value: Value): void {
-    if (this.#references.size >= this.#sweepSize) this.#sweep();
-    this.#references.set(key, new WeakRef(value));
+  set(key: number, value: Value): void {
+    if (this.#strong.size < STRONG_MAX) {
+      this.#strong.set(key, value);
+      return;
+    }
+    this.#weak ??= new Map();
+    if (this.#weak.size >= this.#sweepSize) this.#sweep(this.#weak);
+    const cell = { value };
+    value.cell = cell;
+    this.#weak.set(key, new WeakRef(cell));
+  }
+
+  clear(): void {
+    for (const reference of this.#weak?.values() ?? []) {
+      const cell = reference.deref();
+      if (cell !== undefined) cell.value = undefined;
+    }
+    this.#weak = undefined;
+    this.#strong.clear();
   }
 
   /** Sweeping only once the map has doubled costs a constant for each entry. */
-  #sweep(): void {
-    for (const [key, reference] of this.#references) if (reference.deref() === undefined) this.#references.delete(key);
-    this.#sweepSize = Math.max(SWEEP_SIZE_MIN, 2 * this.#references.size);
+  #sweep(weak: Map<number, WeakRef<object>>): void {
+    for (const [key, reference] of weak) if (reference.deref() === undefined) weak.delete(key);
+    this.#sweepSize = Math.max(SWEEP_SIZE_MIN, 2 * weak.size);
   }
 }

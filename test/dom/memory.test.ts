@@ -26,7 +26,7 @@ test('a walk lets go of the nodes behind it, and a held node keeps its identity'
     return new WeakRef(node);
   });
   await collect();
-  expect(passed.filter((node) => node.deref() !== undefined).length).toBeLessThan(100);
+  expect(passed.filter((node) => node.deref() !== undefined).length).toBeLessThan(400);
   expect(childNodes[2500].getAttributeNode('y')).toBe(held);
   expect(snapshot.node('d.xml', held.ref)).toBe(held);
 });
@@ -38,4 +38,18 @@ test('a node, a list or an event iterator keeps its snapshot open', async () => 
   const events = db.snapshot().events('d.xml');
   await collect();
   expect([node.textContent, list[0].textContent, [...events].length]).toEqual(['t', 't', 7]);
+});
+
+test('closing a snapshot frees its nodes before the event loop turns', async () => {
+  const db = await withDocument(`<r>${'<a/>'.repeat(50_000)}</r>`);
+  const walk = (): void => {
+    const snapshot = db.snapshot();
+    for (let node = snapshot.document('d.xml').documentElement.firstChild; node !== null; ) node = node.nextSibling;
+    snapshot.close();
+  };
+  await collect();
+  const before = process.memoryUsage().heapUsed;
+  for (let round = 0; round < 8; round++) walk();
+  gc();
+  expect(process.memoryUsage().heapUsed - before).toBeLessThan(5_000_000);
 });
