@@ -62,7 +62,9 @@ export async function writeUntilKilled({ folder, notesFile, groups, killAfter, v
     const { sequence } = message as { sequence: number };
     const distance = sequence - checkpointed;
     // Commits land in batches of up to one for each client, so either end of the distance may be off by a batch.
-    if (distance > 0) killAt = Math.min(killAt, sequence + distance - 2 * CLIENTS);
+    const margin = Math.min(2 * CLIENTS, distance / 4);
+    // If the next checkpoint comes sooner after all, this aims again instead of dying with a short log.
+    if (killAfter === 'longest log' && distance > 0) killAt = sequence + distance - margin;
     checkpointed = sequence;
   });
   const commit = async (client: number): Promise<void> => {
