@@ -3,9 +3,11 @@
  * Method: a few rounds of stress.ts, of which one is scripted so that it has every kind of step whatever the seed.
  */
 import { expect, test } from 'vitest';
+import { expectSound } from '../support/database.ts';
 import { runs, seed } from '../support/seeds.ts';
+import { openTiny } from '../support/tiny.ts';
 import { STEPS } from './client.ts';
-import { SimulatedDisk } from './simulated-disk.ts';
+import { POWER_CUTS, SimulatedDisk } from './simulated-disk.ts';
 import { crashEverywhere, runCrashRound } from './stress.ts';
 import { randomPlan, Workload, withStoppedClock } from './workload.ts';
 
@@ -44,4 +46,23 @@ test('a seed always makes the same I/Os', async () => {
     return ios;
   };
   expect(await trace()).toEqual(await trace());
+});
+
+test('a file whose bitmap is a chain of pages survives a power cut at each sync of its import and removal', async () => {
+  const bytes = Buffer.alloc(7 * 1024 * 1024, 'a pattern of 23 bytes..');
+  const { db, engine, disk } = await openTiny(new SimulatedDisk(seed), { sliceMs: 50, cacheBytes: 1e6 });
+  const pictures = [];
+  disk.observe = ({ kind }) => void (kind === 'sync' && pictures.push(disk.picture()));
+  await db.putBinary('large', bytes);
+  expect(engine.data.pager.counts().lent).toBeGreaterThan(1);
+  await db.remove('large');
+  await db.close();
+  for (const [index, picture] of pictures.entries()) {
+    const crashed = SimulatedDisk.afterPowerCut(picture, index, POWER_CUTS.losesSome);
+    const { db: recovered } = await openTiny(crashed, { sliceMs: 50, cacheBytes: 1e6 });
+    expect(await recovered.has('large')).toBe(recovered.sequence === 1);
+    if (recovered.sequence === 1) expect((await recovered.getBinary('large')).equals(bytes)).toBe(true);
+    await expectSound(recovered);
+    await recovered.close();
+  }
 });

@@ -4,10 +4,12 @@
  */
 import { expect, test } from 'vitest';
 import { failureOf } from '../support/database.ts';
-import { seed } from '../support/seeds.ts';
+import { runs, seed } from '../support/seeds.ts';
 import { openTiny } from '../support/tiny.ts';
-import { failEverywhere, fillEverywhere } from './faults.ts';
+import { verifyContent, verifySound } from './aftermath.ts';
+import { failEverywhere, failReads, faultsOf, fillEverywhere } from './faults.ts';
 import { SimulatedDisk } from './simulated-disk.ts';
+import { makeSpecimens, SETTINGS } from './specimens.ts';
 
 const SMALL_LOG = { segmentBytes: 512, changeRetentionBytes: 0, checkpointCommits: 4 };
 
@@ -34,6 +36,37 @@ test.each(Object.keys(PLANS))('each I/O of %s may fail', async (name) => {
 
 test.each(Object.keys(PLANS))('the disk may fill up anywhere in %s', async (name) => {
   expect(await fillEverywhere({ seed, ...PLANS[name] })).toBeGreaterThan(5);
+});
+
+test('a read may fail, in a transaction, in applying a commit or in maintenance', async () => {
+  const scripts = [
+    ['putLarge', 'snapshot', 'editMany', 'remove'],
+    ['putLarge', 'edit', 'compact', 'backup'],
+  ];
+  expect(await failReads({ seed, settings: {}, sittings: [scripts] }, runs(25).numRuns)).toBeGreaterThan(10);
+});
+
+test('each I/O of recovery may fail, and the next opening still finds everything', async () => {
+  const { history, unreplayed } = await makeSpecimens(seed);
+  const expected = { history, least: history.length - 1, greatest: history.length - 1 };
+  const ios = [];
+  const sound = SimulatedDisk.holding(unreplayed);
+  sound.observe = (io) => void ios.push(io);
+  await openTiny(sound, SETTINGS);
+  for (const [index, fault] of ios.flatMap((io, at) => faultsOf(io).map((each) => [at, each]))) {
+    const disk = SimulatedDisk.holding(unreplayed, index);
+    disk.observe = () => (disk.ioCount === index + 1 ? fault : undefined);
+    await openTiny(disk, SETTINGS).then(
+      ({ db }) => db.close(),
+      (error) => expect(error).toMatchObject({ name: 'DeweyError', code: 'IO' }),
+    );
+    expect(disk.openFiles).toBe(0);
+    const { db } = await openTiny(index % 2 ? disk : SimulatedDisk.afterPowerCut(disk.picture(), index), SETTINGS);
+    await verifyContent(db, expected);
+    await verifySound(db);
+    await db.close();
+  }
+  expect(ios.length).toBeGreaterThan(10);
 });
 
 test('a commit in doubt is not retried, and then reads go on and writes are refused', async () => {

@@ -1,7 +1,7 @@
 /**
  * Goal: a disk that fails without a crash costs no acknowledged commit, and leaves no commit half applied.
- * Method: a workload runs on a disk with a fault. The same disk is opened again, and its content must be what was
- * acknowledged, followed by some of the commits that were in doubt. A new write must then survive a power cut.
+ * Method: a workload runs on a disk with a fault. The disk is opened again, with and without a power cut, and must hold
+ * what was acknowledged, followed by some of the commits that were in doubt. A new write must then survive a power cut.
  */
 import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
@@ -12,6 +12,10 @@ import { POWER_CUTS, SimulatedDisk } from './simulated-disk.ts';
 import { Workload, withStoppedClock } from './workload.ts';
 
 const FAULTS_BY_KIND = { write: ['fail', 'short'], sync: ['fail', 'drop'] };
+
+export function faultsOf({ kind }) {
+  return FAULTS_BY_KIND[kind] ?? ['fail'];
+}
 
 /** The I/Os of a plan on a sound disk, each with the bytes in use before it. */
 async function rehearse(plan) {
@@ -27,7 +31,7 @@ export function failEverywhere(plan) {
   return withStoppedClock(async () => {
     let count = 0;
     for (const [index, io] of (await rehearse(plan)).entries()) {
-      for (const fault of FAULTS_BY_KIND[io.kind] ?? ['fail']) {
+      for (const fault of faultsOf(io)) {
         const disk = new SimulatedDisk(plan.seed);
         disk.observe = () => (disk.ioCount === index + 1 ? fault : undefined);
         await survive(plan, disk, `"${fault}" at I/O ${index} (${io.kind} ${io.name})`, fault === 'drop');
@@ -35,6 +39,21 @@ export function failEverywhere(plan) {
       }
     }
     return count;
+  });
+}
+
+/** Fails about `count` reads of the plan, evenly spread, each in a run of its own. Gives the number of runs. */
+export function failReads(plan, count) {
+  return withStoppedClock(async () => {
+    const sound = new SimulatedDisk(plan.seed);
+    await new Workload(plan, sound).run();
+    const stride = Math.ceil(sound.readCount / count);
+    for (let read = 1; read <= sound.readCount; read += stride) {
+      const disk = new SimulatedDisk(plan.seed);
+      disk.failingRead = read;
+      await survive(plan, disk, `a failure of read ${read}`, false);
+    }
+    return Math.ceil(sound.readCount / stride);
   });
 }
 
@@ -66,9 +85,13 @@ async function survive(plan, disk, story, dropsData) {
     const codes = ['IO', 'COMMIT_UNKNOWN', ...(dropsData ? ['CORRUPT'] : [])];
     for (const error of workload.failures) assert.ok(codes.includes(error.code), `${error.code}: ${error.message}`);
     disk.observe = () => undefined;
-    const isLossy = dropsData && plan.settings.durability === 'normal';
+    disk.failingRead = 0;
+    const isNormal = plan.settings.durability === 'normal';
+    const crashed = await openTiny(SimulatedDisk.afterPowerCut(disk.picture(), disk.ioCount), plan.settings);
+    await verifyOutcome(crashed.db, workload, isNormal);
+    await crashed.db.close();
     if (disk.capacityBytes !== Number.POSITIVE_INFINITY) await reopenFull(plan, workload);
-    await reopen(plan, workload, isLossy);
+    await reopen(plan, workload, isNormal && dropsData);
     return workload;
   } catch (cause) {
     throw new Error(`seed ${plan.seed}, ${story}: ${cause.message}`, { cause });

@@ -3,11 +3,12 @@
  * Method: a plan that passes is run again with one safeguard taken away, by wrapping the disk or patching a prototype.
  */
 import { afterEach, expect, test, vi } from 'vitest';
+import { DataFile } from '../../buffer/data-file.ts';
 import { Pager } from '../../buffer/pager.ts';
+import { STAMPS_RESERVED } from '../../txn/checkpointer.ts';
 import { isSegmentName } from '../../wal/segment.ts';
+import { PAGES_START } from './specimens.ts';
 import { crashEverywhere } from './stress.ts';
-
-const PAGES_START = 8192;
 
 const PLAN = {
   seed: 1,
@@ -70,17 +71,15 @@ test('skipping the sync before the superblock is caught', async () => {
 });
 
 test('freeing a page that the last checkpoint needs is caught', async () => {
-  const { free } = Pager.prototype;
-  vi.spyOn(Pager.prototype, 'free').mockImplementation(function (pointer) {
-    // Only the checkpoint's hold is ignored, so that nothing goes wrong without a crash.
-    const isOnlyCheckpointed = pointer.generation <= firstGeneration.get(this);
-    free.call(this, isOnlyCheckpointed ? { id: pointer.id, generation: Number.POSITIVE_INFINITY } : pointer);
-  });
-  const firstGeneration = new WeakMap();
-  const { pin } = Pager.prototype;
+  const { free, pin } = Pager.prototype;
+  const openedAt = new WeakMap();
   vi.spyOn(Pager.prototype, 'pin').mockImplementation(function () {
-    if (!firstGeneration.has(this)) firstGeneration.set(this, this.generation);
+    if (!openedAt.has(this)) openedAt.set(this, this.generation);
     return pin.call(this);
+  });
+  // A page from before opening passes for one that no pin reaches. With no snapshot, only a crash can show the harm.
+  vi.spyOn(Pager.prototype, 'free').mockImplementation(function ({ id, generation }) {
+    free.call(this, { id, generation: generation <= openedAt.get(this) ? Number.POSITIVE_INFINITY : generation });
   });
   const plan = { seed: 1, settings: { smallCommitWork: 1e9 }, sittings: [[['putLarge']], [['edit', 'editMany']]] };
   await expect(crashEverywhere(plan)).rejects.toThrow(/(power cut|kill).*damaged: page \d+/);
@@ -89,4 +88,13 @@ test('freeing a page that the last checkpoint needs is caught', async () => {
 test('leaking a page is caught', async () => {
   vi.spyOn(Pager.prototype, 'free').mockImplementationOnce(() => {});
   await expect(crashEverywhere(PLAN)).rejects.toThrow(/page \d+ is leaked/);
+});
+
+test('giving out the stamp of a lost node again is caught', async () => {
+  const { reseal } = DataFile.prototype;
+  vi.spyOn(DataFile.prototype, 'reseal').mockImplementation(function (state) {
+    return reseal.call(this, { ...state, nextStamp: state.nextStamp % STAMPS_RESERVED });
+  });
+  const plan = { seed: 1, settings: { durability: 'normal' }, sittings: [[], [['edit']]] };
+  await expect(crashEverywhere(plan)).rejects.toThrow(/power cut.*was given out before/);
 });

@@ -42,6 +42,9 @@ export class SimulatedDisk {
   observe = (_io) => undefined;
   /** The files together never grow past this. */
   capacityBytes = Number.POSITIVE_INFINITY;
+  /** Reads change nothing, so they are not observed. The one with this number, counted from 1, fails. */
+  failingRead = 0;
+  readCount = 0;
   ioCount = 0;
   openFiles = 0;
   #random;
@@ -152,6 +155,7 @@ export class SimulatedDisk {
     };
     const handle = {
       read: (target, position) => {
+        if (++this.readCount === this.failingRead) throw failure(`read ${name()}`, 'i/o error');
         const part = usable(false).bytes.subarray(position, position + target.length);
         target.set(part);
         return part.length;
