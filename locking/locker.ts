@@ -81,7 +81,8 @@ export class Locker implements Owner {
       this.#lockSubtreeAtDepth(label, strength);
       return;
     }
-    const modes = this.#protocol.nodes[access];
+    // At depth 0 the document is one lock, so there is nothing to gain from a finer mode that must soon be converted.
+    const modes = this.#protocol.nodes[this.#depth === 0 ? SUBTREE_ACCESS[strength] : access];
     const held = this.grants.get(label);
     if (held !== undefined && this.#protocol.table.convert(held.modes, modes) === held.modes) return;
     const above = held === undefined ? this.#grantAbove(label) : held.parent;

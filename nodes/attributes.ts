@@ -93,7 +93,7 @@ export function removeAttribute(workspace: Workspace, element: Node, name: Given
   if (uri === undefined) return;
   if (toAttribute(cursor, element.label, uri, name.local))
     removeAttributeNode(workspace, workspace.nodeAt(element.document, cursor));
-  else lockName(workspace, element.label, uri, name.local, 'write');
+  else lockName(workspace, element.label, uri, name.local, 'read');
 }
 
 export function removeAttributeNode(workspace: Workspace, attribute: Node): void {

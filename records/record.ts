@@ -88,6 +88,7 @@ export class RecordReader {
     this.kind = kind as Kind;
     this.stamp = (flags & HEAD.stamped) === 0 ? 0 : reader.varint();
     this.pathId = hasPath(this.kind) ? reader.varint() : 0;
+    if (this.pathId === 0 && hasPath(this.kind)) throw corrupt('a record lacks its path');
     this.overflows = (flags & HEAD.codingMask) === HEAD.overflow;
     this.payloadLength = this.overflows ? reader.varint() : reader.end - reader.position;
     this.payloadStart = reader.position;

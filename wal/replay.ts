@@ -6,6 +6,7 @@
  */
 import { corrupt } from '../base/errors.ts';
 import type { Disk } from '../disk/disk.ts';
+import { HEADER_BYTES } from './batch.ts';
 import { type Segment, SegmentReader } from './segment.ts';
 
 export interface LogEnd {
@@ -32,6 +33,9 @@ export function replayLog(
     const reader = new SegmentReader(disk, segment, salt);
     try {
       for (let header = reader.nextHeader(); header !== undefined; header = reader.nextHeader()) {
+        if (header.bodyStart === HEADER_BYTES && header.first !== segment.first) {
+          throw corrupt(`the log segment ${segment.name} holds the commits of another`);
+        }
         if (!torn && header.first <= next && header.next > next) {
           for (const record of reader.records(header)?.slice(next - header.first) ?? []) {
             apply(record);
