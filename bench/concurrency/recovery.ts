@@ -1,8 +1,9 @@
 /**
- * A process commits from 64 clients, ten changes at a time scattered over an XMark document, and sends itself SIGKILL
- * with commits in flight. Another times `open`, then verifies that every acknowledged commit is there and no other is
- * half there. To die with the log near its longest, the writer counts the commits that bring on one checkpoint, and
- * makes almost as many again. The peer is opening the same database after a clean close.
+ * A process commits from 64 clients, ten changes at a time, to an XMark document, and sends itself SIGKILL with commits
+ * in flight. Another times `open`, then verifies that every acknowledged commit is there and no other is half there.
+ * The writer counts the commits that bring on one checkpoint and makes almost as many again, so that it dies with the
+ * most to replay. Changes scattered over the document make replay read many pages, but bring checkpoints sooner;
+ * changes to a few pages make the longest log. The peer is opening the same database after a clean close.
  */
 import assert from 'node:assert/strict';
 import { subscribe } from 'node:diagnostics_channel';
@@ -27,7 +28,6 @@ interface Crash {
   readonly notesFile: string;
   /** The nodes that one commit sets to the same number. Each group belongs to one client. */
   readonly groups: readonly (readonly string[])[];
-  readonly killAfter: number | 'longest log';
   readonly valueLength: number;
 }
 
@@ -37,7 +37,7 @@ interface Notes {
   readonly sinceCheckpoint: number;
 }
 
-export async function storeAuction(input: { folder: string; file: string }): Promise<string[][]> {
+export async function storeAuction(input: { folder: string; file: string; isScattered: boolean }): Promise<string[][]> {
   const database = await open(input.folder);
   await database.putFile(NAME, input.file);
   const nodeIds = await database.read((snapshot) =>
@@ -46,25 +46,25 @@ export async function storeAuction(input: { folder: string; file: string }): Pro
     ),
   );
   await database.close();
-  const groupCount = CLIENTS * Math.floor(nodeIds.length / CHANGES_PER_COMMIT / CLIENTS);
+  const groupCount = CLIENTS * (input.isScattered ? Math.floor(nodeIds.length / CHANGES_PER_COMMIT / CLIENTS) : 1);
   return Array.from({ length: groupCount }, (_, group) =>
     Array.from({ length: CHANGES_PER_COMMIT }, (_, member) => nodeIds[group + member * groupCount]),
   );
 }
 
-export async function writeUntilKilled({ folder, notesFile, groups, killAfter, valueLength }: Crash): Promise<void> {
+export async function writeUntilKilled({ folder, notesFile, groups, valueLength }: Crash): Promise<void> {
   const database = await open(folder);
   const random = new Random(1);
   const acknowledged = groups.map(() => 0);
   let checkpointed = database.sequence;
-  let killAt = killAfter === 'longest log' ? Number.POSITIVE_INFINITY : checkpointed + killAfter;
+  let killAt = Number.POSITIVE_INFINITY;
   subscribe('deweydb:checkpoint', (message) => {
     const { sequence } = message as { sequence: number };
     const distance = sequence - checkpointed;
     // Commits land in batches of up to one for each client, so either end of the distance may be off by a batch.
     const margin = Math.min(2 * CLIENTS, distance / 4);
     // If the next checkpoint comes sooner after all, this aims again instead of dying with a short log.
-    if (killAfter === 'longest log' && distance > 0) killAt = sequence + distance - margin;
+    if (distance > 0) killAt = sequence + distance - margin;
     checkpointed = sequence;
   });
   const commit = async (client: number): Promise<void> => {
@@ -100,18 +100,18 @@ export async function recover(crash: Crash): Promise<{ elapsedMs: number; sinceC
   return { elapsedMs, sinceCheckpoint };
 }
 
-async function crashAndRecover(context: Context, file: string, killAfter: Crash['killAfter']): Promise<Row> {
+async function crashAndRecover(context: Context, file: string, isScattered: boolean): Promise<Row> {
   const folder = context.freshPath();
-  const groups = await context.prepare(import.meta.url, storeAuction, { folder, file });
+  const groups = await context.prepare(import.meta.url, storeAuction, { folder, file, isScattered });
   // Long values fill the log sooner, which is how a quick run gets to its checkpoints.
-  const crash: Crash = { folder, groups, killAfter, notesFile: context.freshPath(), valueLength: context.size(8, 800) };
+  const crash: Crash = { folder, groups, notesFile: context.freshPath(), valueLength: context.size(8, 800) };
   const [status] = await once(context.start(import.meta.url, writeUntilKilled, crash), 'close');
   assert(statSync(crash.notesFile, { throwIfNoEntry: false }), `The writer failed with status ${status}.`);
   const { elapsedMs, sinceCheckpoint } = await context.measure(import.meta.url, recover, crash);
   const cleanMs = await timeOpening(context, folder, NAME);
-  const moment = killAfter === 'longest log' ? 'just before a checkpoint' : 'early';
+  const load = isScattered ? 'scattered changes' : 'the log near its longest';
   return {
-    work: `Recovery of ${size(statSync(file).size)}, killed ${moment} (${count(sinceCheckpoint)} commits to replay)`,
+    work: `Recovery of ${size(statSync(file).size)} after a kill, with ${load} (${count(sinceCheckpoint)} commits to replay)`,
     ours: duration(elapsedMs),
     peer: `a clean open: ${duration(cleanMs)}`,
     ratio: times(elapsedMs / cleanMs),
@@ -127,8 +127,8 @@ export const recovery: Benchmark = {
     const rows: Row[] = [];
     for (const megabytes of context.size([3, 100], [3])) {
       const file = scaledXmark(context.options, megabytes * MEGABYTE);
-      rows.push(await crashAndRecover(context, file, context.size(2000, 200)));
-      rows.push(await crashAndRecover(context, file, 'longest log'));
+      rows.push(await crashAndRecover(context, file, true));
+      rows.push(await crashAndRecover(context, file, false));
     }
     return rows;
   },
