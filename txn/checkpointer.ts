@@ -52,11 +52,12 @@ export class Checkpointer {
   note(recordBytes: number, isLarge: boolean): void {
     const { checkpointLogBytes, checkpointCommits } = this.#parts.settings;
     this.#backlog += Math.max(recordBytes / checkpointLogBytes, isLarge ? 1 / 4 : 1 / checkpointCommits);
+    if (isLarge && this.#wastesSpace()) this.#backlog = Math.max(this.#backlog, 1);
   }
 
   /** Starts a checkpoint if one is due. Gives a promise if commits have run too far ahead and must wait for it. */
   keepUp(): Promise<void> | undefined {
-    if ((this.#backlog < 1 && !this.#wastesSpace()) || !this.#parts.health.canWrite) return undefined;
+    if (this.#backlog < 1 || !this.#parts.health.canWrite) return undefined;
     if (this.#automatic !== undefined) return this.#backlog < BACKLOG_MAX ? undefined : this.#automatic;
     const finish = (): void => {
       this.#automatic = undefined;
