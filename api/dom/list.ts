@@ -3,6 +3,7 @@ import { hasCode } from '../../base/errors.ts';
 import { readOnly, refuseChanges } from './read-only.ts';
 
 const INSPECTED_MAX = 20;
+const ACCESSOR_COUNT = 32;
 
 /** A read-only list of nodes, which are made when they are asked for. */
 export abstract class SnapshotNodeList<Item> implements Iterable<Item> {
@@ -90,12 +91,26 @@ Object.setPrototypeOf(
         isIndex(key) ? (list.itemAt?.(Number(key)) ?? undefined) : Reflect.get(target, key, list),
       has: (target, key) => isIndex(key) || key in target,
       set: (target, key, value, list) => {
-        if (isIndex(key)) throw readOnly('change a list of nodes');
+        if (isIndex(key)) refuseItem();
         return Reflect.set(target, key, value, list);
       },
     },
   ),
 );
+
+// Most lists are short, and an accessor is faster than the proxy, which gets its index as a string.
+for (let index = 0; index < ACCESSOR_COUNT; index++) {
+  Object.defineProperty(SnapshotNodeList.prototype, index, {
+    get(this: SnapshotNodeList<unknown>): unknown {
+      return this.itemAt?.(index) ?? undefined;
+    },
+    set: refuseItem,
+  });
+}
+
+function refuseItem(): never {
+  throw readOnly('change a list of nodes');
+}
 
 class EmptyList extends SnapshotNodeList<never> {
   get length(): number {

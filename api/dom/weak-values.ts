@@ -1,6 +1,7 @@
 /** So few values cost less to keep than to hold weakly, and most snapshots never have more. */
 const STRONG_MAX = 16;
-const SWEEP_SIZE_MIN = 1024;
+/** A sweep calls into the runtime for each entry, and this many dead ones take only a few megabytes. */
+const SWEEP_SIZE_MIN = 32_768;
 
 export interface WeaklyHeld {
   /** For `WeakValues` alone. */
