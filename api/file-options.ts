@@ -75,8 +75,8 @@ function checkCollection(collection: string | undefined): void {
   const prefix = prefixOf(collection);
   if (prefix.isWellFormed() && !prefix.includes('\0') && !/(?:^|\/)\.{0,2}\//.test(prefix)) return;
   throw invalidArgument(
-    `${JSON.stringify(collection)} is no collection name. Use a path such as "orders/2026", with no part that is ` +
-      'empty, "." or "..".',
+    `${JSON.stringify(collection)} cannot name a collection or document. Use a path such as "orders/2026", with no ` +
+      'part that is empty, "." or "..".',
   );
 }
 

@@ -1,5 +1,5 @@
 /** Turns stored names into paths inside one folder, and refuses those that would lead anywhere else. */
-import { lstatSync, mkdirSync, type Stats } from 'node:fs';
+import { lstatSync, mkdirSync, type Stats, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { type DeweyError, invalidArgument } from '../base/errors.ts';
 import { realPathOf } from './put-file.ts';
@@ -17,6 +17,10 @@ export function isFileName(part: string, platform: NodeJS.Platform = process.pla
 
 export function amongDatabaseFiles(path: string): DeweyError {
   return invalidArgument(`${path} would be among the database's own files. Export to another folder.`);
+}
+
+function notFolder(path: string): DeweyError {
+  return invalidArgument(`${path} is not a folder. Remove it, or use another folder.`);
 }
 
 function statusOf(path: string): Stats | undefined {
@@ -46,6 +50,7 @@ export class TargetFolder {
     this.#top = top;
     this.#databaseFolder = realPathOf(databaseFolder);
     if (realPathOf(top) === this.#databaseFolder) throw amongDatabaseFiles(top);
+    if (writing(top, () => statSync(top, { throwIfNoEntry: false }))?.isDirectory() === false) throw notFolder(top);
     writing(top, () => mkdirSync(top, { recursive: true }));
   }
 
@@ -81,8 +86,7 @@ export class TargetFolder {
     if (this.#ready.has(folder)) return;
     const status = statusOf(folder);
     if (status === undefined) writing(folder, () => mkdirSync(folder));
-    else if (!status.isDirectory())
-      throw invalidArgument(`${folder} is not a folder. Remove it, or use another folder.`);
+    else if (!status.isDirectory()) throw notFolder(folder);
     else if (realPathOf(folder) === this.#databaseFolder) throw amongDatabaseFiles(folder);
     this.#ready.add(folder);
   }

@@ -88,6 +88,7 @@ describe('exportFolder', () => {
     const refused = ['a', 'db/deweydb.data', 'file/x', 'folder', 'l'.repeat(300)];
     const db = await databaseWith([...refused, 'a/b', 'z'], join(folder, 'db'));
     const { written, failed } = await db.exportFolder(folder);
+    await expect(db.exportFolder(join(folder, 'file'))).rejects.toThrow('is not a folder');
     expect(written).toEqual(['a/b', 'z']);
     expect(failed.map(({ name }) => name)).toEqual(refused);
     expect(readFileSync(join(folder, 'file'), 'utf8')).toBe('older');

@@ -155,7 +155,7 @@ describe('putFolder', () => {
     await expect(db.putFolder(folder, { includes: '*' } as object)).rejects.toThrow('Did you mean include?');
     await expect(db.putFolder(folder, { include: [''] })).rejects.toThrow('a glob such as');
     await expect(db.putFolder(folder, { encoding: 'klingon' })).rejects.toThrow('Cannot read the encoding');
-    await expect(db.putFolder(folder, { collection: '../up' })).rejects.toThrow('no collection name');
+    await expect(db.putFolder(folder, { collection: '../up' })).rejects.toThrow('cannot name a collection');
     await expect(db.putFolder(join(folder, 'a.xml'))).rejects.toThrow('putFile');
     await expect(db.putFolder(join(folder, 'absent'))).rejects.toMatchObject({ code: 'NOT_FOUND' });
     expect(db.sequence).toBe(0);
