@@ -76,9 +76,6 @@ const REASONS = {
 
   'Appending or prepending announces a new child, even if the text there takes it in.': (one, other) =>
     one.variant === 'text' && /pend$/.test(one.method) && other.method === 'getChildNodes' && one.node === other.node,
-
-  'Removing an attribute claims its name, even if there is no such attribute.': (one, other) =>
-    one.method === 'removeAttribute' && one.node === other.node && one.variant === other.variant,
 };
 
 const all = [];

@@ -52,7 +52,7 @@ export class Recording {
 
   async step(calls, steps = this.steps) {
     steps.push(calls);
-    await Promise.all(calls.map((call) => this.#make(call)));
+    await Promise.all(calls.map((call) => this.#make(call, calls.length === 1)));
     for (const call of calls) {
       const handles = [call.result].flat().filter((item) => item instanceof NodeHandle);
       call.found = handles.map((handle) => handle.toJSON());
@@ -65,9 +65,11 @@ export class Recording {
     return this.step([{ target, method, values }]);
   }
 
-  async #make(call) {
+  async #make(call, isAlone) {
     const { transaction } = this;
     call.targetId = call.target?.nodeId;
+    call.targetDocument = call.target?.document;
+    call.isAlone = isAlone;
     if (call.body !== undefined) call.steps = [];
     try {
       call.result = await (call.body === undefined

@@ -11,6 +11,11 @@ import { findById, isLive, Model, Refusal, subtree, topOf } from './tree.ts';
 /** These say nothing of the documents, and the call must have changed nothing. */
 const INTERRUPTIONS = ['DEADLOCK', 'LOCK_TIMEOUT', 'ABORTED'];
 
+const REFUSALS = ['INVALID_ARGUMENT', 'NOT_FOUND', 'STALE_NODE', 'XML_SYNTAX', 'XUDY0023'];
+
+/** These give what their lock covers, and so admit no phantom. */
+const CONTENT_READS = ['getName', 'getLocalName', 'getNamespaceURI', 'getValue', 'toXml', 'toObject'];
+
 /** The product has done what no serial run of the transactions would. */
 export class Divergence extends Error {}
 
@@ -50,12 +55,13 @@ export class Replay {
 
   /**
    * With `changesOnly`, reads and refusals are not judged, and a change is made on the node that the product made it on.
+   * `readsRepeat` adds the reads of a node's name and content to what is then judged.
    * `overlaps(other)` tells the recordings that were open beside this one.
    */
-  run(recording, { changesOnly = false, allInsertsCommute = false, overlaps = () => false } = {}) {
+  run(recording, { changesOnly = false, readsRepeat = false, allInsertsCommute = false, overlaps = () => false } = {}) {
     const mayPass = (node) => node.author !== undefined && node.author !== recording && overlaps(node.author);
     const placing = { author: recording, allInsertsCommute, mayPass };
-    this.#turn = { changesOnly, placing, placements: recording.placements.values(), nodes: new Map() };
+    this.#turn = { changesOnly, readsRepeat, placing, placements: recording.placements.values(), nodes: new Map() };
     const mark = this.model.mark();
     this.#steps(recording.steps);
     if (recording.core.state !== 'committed') this.model.restore(mark);
@@ -98,7 +104,9 @@ export class Replay {
       if (code !== undefined) model.restore(mark);
       return undefined;
     }
-    if (INTERRUPTIONS.includes(code) || (changesOnly && (code !== undefined || !isChange))) return undefined;
+    if (INTERRUPTIONS.includes(code) || (changesOnly && REFUSALS.includes(code))) return undefined;
+    if (changesOnly) assert.equal(code, undefined, call.error?.message);
+    if (changesOnly && !isChange) return this.#readContent(call);
     let result = null;
     try {
       result = isChange ? this.#change(call) : this.#read(call);
@@ -110,6 +118,15 @@ export class Replay {
     }
     assert.equal(code, undefined, `the model allows it. ${call.error?.message}`);
     return changesOnly ? undefined : { result };
+  }
+
+  /** A call that was made with others may have found its node under another id than the one noted. */
+  #readContent({ method, isAlone, targetDocument, targetId }) {
+    if (!this.#turn.readsRepeat || !isAlone || !CONTENT_READS.includes(method)) return undefined;
+    const node =
+      this.model.documents.has(targetDocument) && findById(this.model.documents.get(targetDocument), targetId);
+    assert.ok(node, 'the model has no such node');
+    return { result: read(node, method) };
   }
 
   #read({ target, method, values, result, address }) {
