@@ -1,5 +1,4 @@
 /** Writes a file so that its path holds the older file or all of the new one, never a part. */
-import { randomUUID } from 'node:crypto';
 import { closeSync, fchmodSync, fsync, openSync, renameSync, rmSync, type Stats, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -32,7 +31,8 @@ export async function replaceFile(
   pieces: AsyncIterable<Uint8Array>,
   { older, sync }: Replacement,
 ): Promise<void> {
-  const temporary = join(dirname(path), `.deweydb-${randomUUID()}.tmp`);
+  // The global crypto loads at first use, which node:crypto does not.
+  const temporary = join(dirname(path), `.deweydb-${crypto.randomUUID()}.tmp`);
   const descriptor = writing(path, () => openSync(temporary, 'wx', older === undefined ? 0o666 : 0o600));
   try {
     try {

@@ -1,5 +1,5 @@
 /** Opens a database for the length of one command. */
-import { type Database, type OpenOptions, open } from '../api/index.ts';
+import type { Database, OpenOptions } from '../api/index.ts';
 import { DeweyError } from '../base/errors.ts';
 
 const ACCESS = {
@@ -13,6 +13,8 @@ export async function withDatabase<Result>(
   access: keyof typeof ACCESS,
   work: (db: Database) => Promise<Result>,
 ): Promise<Result> {
+  // Help and wrong usage are answered without loading the engine.
+  const { open } = await import('../api/open.ts');
   const db = await open(folder, ACCESS[access]);
   let result: Result;
   try {

@@ -19,18 +19,20 @@ test('shows its version, and help with examples', async () => {
   expect(help).toMatchObject({ status: 0, stdout: expect.stringContaining('Examples:\n  deweydb import'), stderr: '' });
 });
 
-test.each([
-  ['improt db a.xml', 'Did you mean import?'],
-  ['import db -', '--as NAME'],
-  ['import db a.xml a.xml --as b.xml', '--as b.xml/'],
-  ['import db a.xml --encoding klingon', 'Cannot read the encoding'],
-  ['import db a.xml --as ../a.xml', '"../a.xml"'],
-  ['export db c/', '-o FOLDER'],
-  ['export db a.xml --indent 99', 'up to 16'],
-])('"%s" is wrong usage, and creates nothing', async (line, remedy) => {
+test('wrong usage names the remedy, and creates nothing', async () => {
+  const mistakes = [
+    ['improt db a.xml', 'Did you mean import?'],
+    ['import db -', '--as NAME'],
+    ['import db a.xml a.xml --as b.xml', '--as b.xml/'],
+    ['import db a.xml --encoding klingon', 'Cannot read the encoding'],
+    ['import db a.xml --as ../a.xml', '"../a.xml"'],
+    ['export db c/', '-o FOLDER'],
+    ['export db a.xml --indent 99', 'up to 16'],
+  ];
   const folder = folderWith({ 'a.xml': '<a/>' });
-  const [outcome] = await runAll(folder, line);
-  expect(outcome).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(remedy) });
+  expect(await runAll(folder, ...mistakes.map(([line]) => line))).toMatchObject(
+    mistakes.map(([, remedy]) => ({ status: 2, stdout: '', stderr: expect.stringContaining(remedy) })),
+  );
   expect(readdirSync(folder)).toEqual(['a.xml']);
 });
 
