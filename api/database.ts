@@ -178,7 +178,12 @@ export class Database implements AsyncDisposable {
   /** Gives `body` a snapshot, and closes it when `body` has ended. */
   async read<Result>(body: (snapshot: Snapshot) => Result | Promise<Result>): Promise<Result> {
     checkArgument('The body of read', body, A_FUNCTION);
-    return this.#withLease((lease) => body(new Snapshot(lease)));
+    const snapshot = new Snapshot(this.#engine.snapshots.open());
+    try {
+      return await body(snapshot);
+    } finally {
+      snapshot.close();
+    }
   }
 
   /** A snapshot that the caller closes. */

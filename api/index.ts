@@ -20,8 +20,18 @@ export type { SnapshotElement } from './dom/element.ts';
 export type { SnapshotNodeList } from './dom/list.ts';
 export type { SnapshotChildNode, SnapshotNode, SnapshotParentNode } from './dom/types.ts';
 export type { EventAttribute, XmlEvent } from './events.ts';
+export type { ExportFolderResult } from './export-files.ts';
+export type {
+  ExportFileOptions,
+  ExportFolderOptions,
+  FileFailure,
+  FolderProgress,
+  PutFolderOptions,
+} from './file-options.ts';
+export type { SkippedFile } from './find-files.ts';
 export type { InsertOptions, NodeContent, NodeHandle } from './node-handle.ts';
 export { open } from './open.ts';
+export type { PutFolderResult } from './put-folder.ts';
 export type { DocumentInfo, Snapshot } from './snapshot.ts';
 export type { ToObjectOptions, XmlObject } from './to-object.ts';
 export type { CommitResult, NodeOptions, Transaction } from './transaction.ts';
