@@ -42,6 +42,23 @@ export function contentOf(value: unknown): Content {
   return (_, sink) => emitDom(value as DomLike, sink);
 }
 
+/** Runs `emit` now, and gives content that repeats what it said. */
+export function recorded(emit: (sink: XmlSink) => void): Content {
+  const events: ((sink: XmlSink) => void)[] = [];
+  emit({
+    startDocument: () => {},
+    startElement: (name, bindings) => events.push((sink) => sink.startElement(name, bindings)),
+    attribute: (name, value) => events.push((sink) => sink.attribute(name, value)),
+    endElement: () => events.push((sink) => sink.endElement()),
+    text: (value) => events.push((sink) => sink.text(value)),
+    comment: (value) => events.push((sink) => sink.comment(value)),
+    processingInstruction: (target, data) => events.push((sink) => sink.processingInstruction(target, data)),
+  });
+  return (_, sink) => {
+    for (const event of events) event(sink);
+  };
+}
+
 /** A document or fragment stands for its children. Another library's nodes are checked as any input is. */
 function emitDom(top: DomLike, sink: XmlSink): void {
   for (let node: DomLike | null = top; node !== null; ) {

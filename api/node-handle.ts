@@ -11,8 +11,8 @@ import { rename } from '../nodes/renaming.ts';
 import type { Node, Workspace } from '../nodes/workspace.ts';
 import { KIND, kindName, type NodeKind } from '../records/record.ts';
 import type { TransactionCore } from '../txn/transaction.ts';
-import { type XmlFragment, xml } from '../xml/fragment.ts';
-import { attributeAsChild, contentOf, type DomLike } from './content.ts';
+import type { XmlFragment } from '../xml/fragment.ts';
+import { attributeAsChild, contentOf, type DomLike, recorded } from './content.ts';
 import { buildObject, type ToObjectOptions, type XmlObject } from './to-object.ts';
 
 /** A string is text. Markup comes from the `xml` tag, from `xml.parse`, or from another node, which is copied. */
@@ -250,11 +250,10 @@ export class NodeHandle {
     return (_, sink) => reading.emit(this.#transaction.workspace, item.#node, sink);
   }
 
-  /** A copy for another transaction, read under this one's locks. Its names owe nothing to the place where it goes. */
+  /** A copy for another transaction, read under this one's locks. */
   async #detach(): Promise<Content> {
     if (this.#node.kind === KIND.attribute) throw attributeAsChild();
-    const fragment = xml.parse(await this.toXml());
-    return (_, sink) => fragment.emit(new Map(), sink);
+    return this.#transaction.read((workspace) => recorded((sink) => reading.emit(workspace, this.#node, sink)));
   }
 }
 

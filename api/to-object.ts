@@ -1,7 +1,7 @@
 /** XML as plain data. The mapping is set out in docs/snapshots.md. */
 import { checkOptions, oneOf, type Rules } from '../base/options.ts';
 import { joinText } from '../nodes/node-cursor.ts';
-import type { XmlName, XmlSink } from '../xml/model.ts';
+import { expandedName, type XmlName, type XmlSink } from '../xml/model.ts';
 import { isBlank } from '../xml/strings.ts';
 
 export interface XmlObject {
@@ -27,7 +27,7 @@ const RULES: Rules<ToObjectOptions> = {
 const KEYS = {
   qualified: ({ qualified }: XmlName): string => qualified,
   local: ({ local }: XmlName): string => local,
-  expanded: ({ uri, local }: XmlName): string => (uri === '' ? local : `Q{${uri}}${local}`),
+  expanded: expandedName,
 };
 
 const TEXT_KEY = '#text';

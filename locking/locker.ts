@@ -98,7 +98,7 @@ export class Locker implements Owner {
   lockEdge(parent: Label, name: string, access: EdgeAccess): void {
     const modes = this.#protocol.edges[access];
     if (modes === 0) return;
-    const strength = access === 'read' ? 'read' : 'write';
+    const strength = modes === EDGE_READ ? 'read' : 'write';
     if (this.#isTooDeep(parent, 1)) {
       this.#lockSubtreeAtDepth(parent, strength);
       return;

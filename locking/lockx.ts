@@ -36,5 +36,5 @@ export const LOCKX: ProtocolData = {
     insertAfter: 'IA',
     insertBefore: 'IB',
   },
-  edges: { read: '', insert: 'EI', insertInAnyOrder: 'EI', write: 'EX' },
+  edges: { read: '', readForChange: 'ER', insert: 'EI', insertInAnyOrder: 'EI', write: 'EX' },
 };

@@ -27,7 +27,7 @@ export type Access = keyof typeof STRENGTH_OF;
 export type Strength = (typeof STRENGTH_OF)[Access];
 
 /** What it is about to do with a gap between siblings, or with an attribute name. */
-export type EdgeAccess = 'read' | 'insert' | 'insertInAnyOrder' | 'write';
+export type EdgeAccess = 'read' | 'readForChange' | 'insert' | 'insertInAnyOrder' | 'write';
 
 /** Modes are given by name. An empty name takes no lock. */
 export interface ProtocolData {

@@ -75,5 +75,5 @@ export const TADOM: ProtocolData = {
     insertAfter: 'NR',
     insertBefore: 'NR',
   },
-  edges: { read: 'ER', insert: 'EX', insertInAnyOrder: 'EI', write: 'EX' },
+  edges: { read: 'ER', readForChange: 'ER', insert: 'EX', insertInAnyOrder: 'EI', write: 'EX' },
 };

@@ -30,6 +30,6 @@ export const WHOLE_DOCUMENT: ProtocolData = {
     insertAfter: 'S',
     insertBefore: 'S',
   },
-  edges: { read: 'ER', insert: 'EX', insertInAnyOrder: 'EX', write: 'EX' },
+  edges: { read: 'ER', readForChange: 'ER', insert: 'EX', insertInAnyOrder: 'EX', write: 'EX' },
   depth: 0,
 };

@@ -93,7 +93,7 @@ export function removeAttribute(workspace: Workspace, element: Node, name: Given
   if (uri === undefined) return;
   if (toAttribute(cursor, element.label, uri, name.local))
     removeAttributeNode(workspace, workspace.nodeAt(element.document, cursor));
-  else lockName(workspace, element.label, uri, name.local, 'read');
+  else lockName(workspace, element.label, uri, name.local, 'readForChange');
 }
 
 export function removeAttributeNode(workspace: Workspace, attribute: Node): void {
@@ -116,17 +116,17 @@ function newAttributeLabel(workspace: Workspace, document: OpenDocument, element
   const cursor = workspace.cursor(document);
   const root = virtualChild(element);
   const left = toChildBefore(cursor, root, undefined) ? cursor.label() : undefined;
+  const last = workspace.reservedIn({ parent: root, left, right: undefined }, 'last') ?? left;
   // Attributes are numbered two apart, so they need counting only when the last number is high.
-  if (left !== undefined && decodeDivision(left, root.length) > 2 * limits.attributesPerElement) {
+  if (last !== undefined && decodeDivision(last, root.length) > 2 * limits.attributesPerElement) {
     let count = 0;
     for (let found = toFirstAttribute(cursor, element); found; found = toNextAttribute(cursor)) count++;
+    const reservedAfter = (other: Label | undefined): Label | undefined =>
+      workspace.reservedIn({ parent: root, left: other, right: undefined }, 'first');
+    for (let other = reservedAfter(undefined); other !== undefined; other = reservedAfter(other)) count++;
     if (count >= limits.attributesPerElement) throw attributeLimitError();
   }
-  const label = labelBetween(
-    root,
-    workspace.reservedIn({ parent: root, left, right: undefined }, 'last') ?? left,
-    undefined,
-  );
+  const label = labelBetween(root, last, undefined);
   checkLabelSize(workspace, label);
   workspace.claimLabel(root, label);
   return label;

@@ -1,7 +1,15 @@
 import { invalidArgument } from '../base/errors.ts';
 import { limitError, limits } from '../base/limits.ts';
 import { KIND, type Kind } from '../records/record.ts';
-import { type Binding, type Scope, XML_NAMESPACE, type XmlName, type XmlSink, xmlName } from '../xml/model.ts';
+import {
+  type Binding,
+  expandedName,
+  type Scope,
+  XML_NAMESPACE,
+  type XmlName,
+  type XmlSink,
+  xmlName,
+} from '../xml/model.ts';
 import { applyBindings, joinInstruction, joinText } from './node-cursor.ts';
 
 /** Something to insert. It tells `sink` of its nodes, reading any markup with the namespaces in `scope`. */
@@ -43,7 +51,8 @@ class DraftBuilder implements XmlSink {
   /** By depth. An element that declares nothing shares the scope around it. */
   readonly #scopes: Scope[];
   #element: Draft | undefined;
-  #attributes = 0;
+  /** The expanded names of the open element's attributes. */
+  readonly #attributes = new Set<string>();
   #count = 0;
 
   constructor(scope: Scope) {
@@ -54,7 +63,7 @@ class DraftBuilder implements XmlSink {
 
   startElement(name: XmlName, bindings: readonly Binding[]): void {
     this.#element = this.#add(KIND.element, name, '');
-    this.#attributes = 0;
+    if (this.#attributes.size > 0) this.#attributes.clear();
     this.#scopes.push(this.#scope);
     for (const { prefix, uri } of bindings) this.#bind(prefix, prefix === name.prefix ? name.uri : uri);
     this.#bind(name.prefix, name.uri);
@@ -62,7 +71,9 @@ class DraftBuilder implements XmlSink {
 
   attribute(name: XmlName, value: string): void {
     if (this.#element === undefined) throw invalidArgument('An attribute cannot be a child. Use setAttribute.');
-    if (++this.#attributes > limits.attributesPerElement) throw attributeLimitError();
+    const expanded = expandedName(name);
+    if (this.#attributes.has(expanded)) throw invalidArgument(`The attribute "${name.qualified}" is given twice.`);
+    if (this.#attributes.add(expanded).size > limits.attributesPerElement) throw attributeLimitError();
     const bound = this.#scope.get(name.prefix);
     const needsPrefix = name.uri !== '' && (name.prefix === '' || (bound !== undefined && bound !== name.uri));
     const prefix = name.uri === XML_NAMESPACE ? 'xml' : needsPrefix ? unusedPrefix(this.#scope) : name.prefix;

@@ -5,10 +5,11 @@ import { labelBetween } from '../dewey/between.ts';
 import { encodeDivision } from '../dewey/division.ts';
 import { FIRST_DIVISION, type Label, virtualChild } from '../dewey/label.ts';
 import type { Path } from '../indexes/summary.ts';
-import { KIND } from '../records/record.ts';
+import { KIND, type Kind } from '../records/record.ts';
 import { isBlank } from '../xml/strings.ts';
 import type { OpenDocument } from './documents.ts';
 import type { DraftTree } from './drafts.ts';
+import { decodeProlog } from './emitter.ts';
 import { checkValueSize, labelLimitError } from './loader.ts';
 import { joinText, type NodeCursor, toChildAfter } from './node-cursor.ts';
 import { relabel } from './relabel.ts';
@@ -16,6 +17,8 @@ import { NO_NAMES } from './stored-cursor.ts';
 import { labelBytesMax } from './trees.ts';
 import { type Gap, type Node, rangeOf, type Workspace } from './workspace.ts';
 import { stateAt } from './write-set.ts';
+
+const ONLY_AS_REFERENCE_IN_1_1 = /[\x7f-\x9f\u2028]/;
 
 /** Which end of the gap the new nodes keep to, when other transactions are inserting into it too. */
 export type Side = 'left' | 'right';
@@ -60,8 +63,9 @@ export function editText(
   cursor.find(label);
   const node = workspace.nodeAt(document, cursor, label);
   const value = edit(cursor);
-  checkValueSize(value);
-  workspace.writes.update(label, stateAt(cursor, value));
+  const state = stateAt(cursor, value);
+  checkValue(workspace, document, state.kind, value);
+  workspace.writes.update(label, state);
   return node;
 }
 
@@ -109,7 +113,7 @@ function insertTrees(
     workspace.claimLabel(parent, label);
     // Each tree has a stamp of its own, so no two nodes can ever share both label and stamp, relabelled or not.
     const stamp = workspace.newStamp();
-    writeTree(workspace, tree, label, parentPath, stamp);
+    writeTree(workspace, document, tree, label, parentPath, stamp);
     first ??= { document, kind: tree[0].kind, stamp, label, relabelling: workspace.relabelling };
     low = label;
   }
@@ -121,7 +125,23 @@ export function checkLabelSize(workspace: Workspace, label: Label): void {
   if (label.length > limit) throw labelLimitError(limit);
 }
 
-function writeTree(workspace: Workspace, tree: DraftTree, top: Label, parentPath: Path, stamp: number): void {
+function checkValue(workspace: Workspace, document: OpenDocument, kind: Kind, value: string): void {
+  checkValueSize(value);
+  if ((kind !== KIND.comment && kind !== KIND.instruction) || !ONLY_AS_REFERENCE_IN_1_1.test(value)) return;
+  const cursor = workspace.cursor(document);
+  if (cursor.find(document.label) && decodeProlog(cursor.value()).version === '1.1') {
+    throw invalidArgument('In an XML 1.1 document, a comment or instruction cannot hold U+007F to U+009F, or U+2028.');
+  }
+}
+
+function writeTree(
+  workspace: Workspace,
+  document: OpenDocument,
+  tree: DraftTree,
+  top: Label,
+  parentPath: Path,
+  stamp: number,
+): void {
   const { claims, writes } = workspace;
   const open: { label: Label; path: Path; nextChild: number; nextAttribute: number }[] = [];
   for (const { kind, depth, name, value, bindings } of tree) {
@@ -135,7 +155,7 @@ function writeTree(workspace: Workspace, tree: DraftTree, top: Label, parentPath
       above.nextChild += 2;
     }
     checkLabelSize(workspace, label);
-    checkValueSize(value);
+    checkValue(workspace, document, kind, value);
     const path = name === undefined ? workspace.store.summary.root : claims.path(above?.path ?? parentPath, kind, name);
     if (kind === KIND.element) {
       if (path.depth > limits.depth) throw limitError('the depth of nested elements', limits.depth);

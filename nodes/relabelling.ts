@@ -1,4 +1,5 @@
 import type { ByteString } from '../base/bytes.ts';
+import { labelBetween } from '../dewey/between.ts';
 import { childToward, type Label } from '../dewey/label.ts';
 
 /**
@@ -34,7 +35,13 @@ export class Relabelling {
   #move(label: Label, moves: ReadonlyMap<Label, Label>): Label {
     if (!label.startsWith(this.#prefix)) return label;
     const sibling = childToward(this.#parent, label);
-    return (moves.get(sibling) ?? sibling) + label.slice(sibling.length);
+    const moved = moves.get(sibling);
+    if (moved !== undefined) return moved + label.slice(sibling.length);
+    // A node that is gone keeps its place among the others, since an iteration may be standing on it.
+    const pairs = [...moves];
+    const left = pairs.findLast(([from]) => from < sibling)?.[1];
+    const right = pairs.find(([from]) => from > sibling)?.[1];
+    return labelBetween(this.#prefix, left, right);
   }
 }
 

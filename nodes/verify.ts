@@ -8,7 +8,7 @@ import { type Path, Summary } from '../indexes/summary.ts';
 import { countChunks } from '../records/overflow.ts';
 import { hasPath, KIND, type Kind } from '../records/record.ts';
 import { Vocabulary } from '../records/vocabulary.ts';
-import type { Scope, XmlName } from '../xml/model.ts';
+import { expandedName, type Scope, type XmlName } from '../xml/model.ts';
 import { decodeProlog } from './emitter.ts';
 import { applyBindings } from './node-cursor.ts';
 import type { StoredCursor } from './stored-cursor.ts';
@@ -131,7 +131,7 @@ class ContentCheck {
       this.#open.push({ label, path, scope, lastChild: undefined, elements: 0 });
       if (this.#attributeNames.size > 0) this.#attributeNames.clear();
     } else {
-      const expanded = name.uri === '' ? name.local : `{${name.uri}}${name.local}`;
+      const expanded = expandedName(name);
       if (this.#attributeNames.has(expanded)) return 'repeats an attribute';
       this.#attributeNames.add(expanded);
     }

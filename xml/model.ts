@@ -64,3 +64,8 @@ export interface XmlSink {
 export function xmlName(uri: string, prefix: string, local: string): XmlName {
   return { uri, prefix, local, qualified: prefix === '' ? local : `${prefix}:${local}` };
 }
+
+/** What tells names apart: `local`, or `Q{uri}local`. */
+export function expandedName({ uri, local }: Pick<XmlName, 'uri' | 'local'>): string {
+  return uri === '' ? local : `Q{${uri}}${local}`;
+}
