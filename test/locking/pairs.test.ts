@@ -74,6 +74,11 @@ const REASONS = {
     (other.variant === 'text' || other.method === 'remove') &&
     textsBeside(one).some((text) => textsBeside(other).includes(text)),
 
+  'Two removals of one attribute write the same node, though the second would find nothing to do.': (one, other) =>
+    one.method === 'removeAttribute' &&
+    one.name === other.name &&
+    read(one.node, 'getAttributeNode', ...one.values) !== null,
+
   'Appending or prepending announces a new child, even if the text there takes it in.': (one, other) =>
     one.variant === 'text' && /pend$/.test(one.method) && other.method === 'getChildNodes' && one.node === other.node,
 };
