@@ -129,6 +129,10 @@ describe('damage is reported', () => {
     expect(() => commitsOf({ 1: [batch(2), batch(1)] })).toThrow(CORRUPT);
   });
 
+  test('a last segment that holds the batches of an older one', () => {
+    expect(() => commitsOf({ 3: [batch(1, 2)] }, 2)).toThrow(CORRUPT);
+  });
+
   test('but not in commits that the checkpoint holds', () => {
     expect(commitsOf({ 1: [flipped(batch(1), 9), flipped(batch(2), HEADER_BYTES), batch(3)] }, 2)).toEqual([3]);
   });
