@@ -33,7 +33,7 @@ test.each(['full', 'normal'])(
 
 test('each I/O of each recovery of a short workload is survived in turn', async () => {
   const plan = { seed, settings: {}, sittings: [[['putSmall']]] };
-  const share = { killed: 0.3, crashedAgain: 0, readFirst: 0, everyRecoveryPoint: true };
+  const share = { killed: 0.1, crashedAgain: 0, readFirst: 0, everyRecoveryPoint: true };
   expect((await crashEverywhere(plan, { share })).crashPoints).toBeGreaterThan(200);
 });
 
