@@ -1,5 +1,5 @@
 /** The rules for the arguments and options of the public calls. */
-import { invalidArgument } from '../base/errors.ts';
+import { DeweyError, hasCode, invalidArgument } from '../base/errors.ts';
 import { limitError } from '../base/limits.ts';
 import {
   A_BOOLEAN,
@@ -21,12 +21,16 @@ import type { CompactOptions } from '../txn/compaction.ts';
 import type { Engine } from '../txn/engine.ts';
 import type { ImportJob, ImportOptions } from '../txn/imports.ts';
 import { type OpenOptions, PROTOCOLS, type TransactionOptions } from '../txn/settings.ts';
+import { XmlFragment } from '../xml/fragment.ts';
 import type { DtdResolver } from '../xml/parse.ts';
 import type { SerializerOptions } from '../xml/serializer.ts';
-import { checkSource, type XmlSource } from '../xml/source.ts';
+import { checkSource, releaseSource, type XmlSource } from '../xml/source.ts';
+
+/** For a call on the database that is a transaction of its own. */
+export type CommitOptions = Pick<TransactionOptions, 'lockTimeoutMs' | 'signal'>;
 
 export type PutOptions = ImportOptions;
-export type PutBinaryOptions = Pick<PutOptions, 'onProgress' | 'signal'>;
+export type PutBinaryOptions = Pick<PutOptions, 'onProgress' | keyof CommitOptions>;
 export type StreamOptions = SerializerOptions;
 export type GetOptions = Pick<SerializerOptions, 'indent'>;
 
@@ -58,17 +62,21 @@ export const OPEN_RULES: Rules<OpenOptions> = {
   },
 };
 
-export const TRANSACTION_RULES: Rules<TransactionOptions> = {
-  isolation: oneOf(['serializable', 'repeatable-read', 'read-committed']),
+export const COMMIT_RULES: Rules<CommitOptions> = {
   lockTimeoutMs: orInfinity(aWholeNumber(0, TIMEOUT_MS_MAX)),
-  lockDepth: orInfinity(aWholeNumber(0)),
-  retries: orInfinity(aWholeNumber(0)),
   signal: A_SIGNAL,
 };
 
-export const PUT_BINARY_RULES: Rules<PutBinaryOptions> = { onProgress: A_FUNCTION, signal: A_SIGNAL };
+export const TRANSACTION_RULES: Rules<TransactionOptions> = {
+  ...COMMIT_RULES,
+  isolation: oneOf(['serializable', 'repeatable-read', 'read-committed']),
+  lockDepth: orInfinity(aWholeNumber(0)),
+  retries: orInfinity(aWholeNumber(0)),
+};
 
-export const PUT_RULES: Rules<PutOptions> = {
+const PUT_BINARY_RULES: Rules<PutBinaryOptions> = { ...COMMIT_RULES, onProgress: A_FUNCTION };
+
+const PUT_RULES: Rules<PutOptions> = {
   ...PUT_BINARY_RULES,
   stripWhitespace: A_BOOLEAN,
   encoding: A_STRING,
@@ -100,12 +108,16 @@ export function checkName(name: string): void {
   if (!name.isWellFormed()) throw invalidArgument('A document name cannot hold half of a surrogate pair.');
 }
 
+export function isRelativePath(name: string): boolean {
+  return name.isWellFormed() && !name.includes('\0') && !/(?:^|\/)\.{0,2}(?:\/|$)/.test(name);
+}
+
 /** For a name that is stored. Each is a relative path that cannot lead out of a folder. */
 export function checkNewName(engine: Engine, name: string): void {
   checkName(name);
   const limit = documentNameBytesMax(engine.store.pager.pageBytes);
   if (Buffer.byteLength(name) > limit) throw limitError('the length in bytes of a document name', limit);
-  if (name.includes('\0') || /(?:^|\/)\.{0,2}(?:\/|$)/.test(name)) {
+  if (!isRelativePath(name)) {
     throw invalidArgument(
       `${JSON.stringify(name)} is no document name. Use a path such as "orders/17.xml", with no NUL character and ` +
         'no part that is empty, "." or "..".',
@@ -113,16 +125,27 @@ export function checkNewName(engine: Engine, name: string): void {
   }
 }
 
-export function importJob(
+export function sourceOf(source: XmlSource | XmlFragment): XmlSource {
+  return source instanceof XmlFragment ? source.toString() : source;
+}
+
+/** Checks the arguments of a put and hands the job to `store`. A source that is refused unread is released too. */
+export async function storing<Result>(
   engine: Engine,
   name: string,
-  source: XmlSource,
-  binary: boolean,
-  options?: PutOptions,
-): ImportJob {
-  checkNewName(engine, name);
-  if (binary) checkOptions('putBinary', options, PUT_BINARY_RULES);
-  else checkOptions('put', options, PUT_RULES);
-  checkSource(source);
-  return { source, binary, options };
+  job: ImportJob,
+  store: () => Promise<Result>,
+): Promise<Result> {
+  try {
+    checkNewName(engine, name);
+    if (job.binary) checkOptions('putBinary', job.options, PUT_BINARY_RULES);
+    else checkOptions('put', job.options, PUT_RULES);
+    checkSource(job.source);
+    return await store();
+  } catch (error) {
+    releaseSource(job.source);
+    if (!hasCode(error, 'XML_SYNTAX') || typeof job.source !== 'string' || job.source.includes('<')) throw error;
+    const message = 'The source holds no markup. put takes a name and then XML text; to read a file, use putFile.';
+    throw new DeweyError('XML_SYNTAX', message, { cause: error, line: 1, column: 1 });
+  }
 }

@@ -1,7 +1,7 @@
 /** Turns what a caller gives as content into something that the node manager can insert. */
 import { invalidArgument } from '../base/errors.ts';
 import { wrongArgument } from '../base/options.ts';
-import type { Content } from '../nodes/drafts.ts';
+import { attributeAsChild, type Content } from '../nodes/drafts.ts';
 import { checkComment, instructionData } from '../nodes/editing.ts';
 import { parseName } from '../nodes/namespaces.ts';
 import { checkInstructionTarget } from '../nodes/renaming.ts';
@@ -23,10 +23,6 @@ export interface DomLike {
 
 const NODE_TYPE = { element: 1, attribute: 2, text: 3, cdata: 4, instruction: 7, comment: 8 } as const;
 
-export function attributeAsChild(): Error {
-  return invalidArgument('An attribute cannot be a child. Use setAttribute.');
-}
-
 /** For all content but handles and arrays. */
 export function contentOf(value: unknown): Content {
   if (typeof value === 'string') {
@@ -34,7 +30,7 @@ export function contentOf(value: unknown): Content {
     return (_, sink) => sink.text(value);
   }
   if (value instanceof XmlFragment) return (scope, sink) => value.emit(scope, sink);
-  if (typeof value !== 'object' || value === null || !('nodeType' in value)) {
+  if (typeof value !== 'object' || value === null || !('nodeType' in value && 'nodeName' in value)) {
     const expected = 'a string (which is text), markup from the xml tag or xml.parse, a node, or an array of those';
     throw wrongArgument('Content', expected, value);
   }

@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import { invalidArgument } from '../base/errors.ts';
 import { A_FUNCTION, checkArgument, checkOptions } from '../base/options.ts';
 import { Slicer } from '../base/slices.ts';
 import { RealDisk } from '../disk/real-disk.ts';
@@ -7,25 +8,30 @@ import { ChangeFeed, type ChangesOptions, type CommitChanges } from '../txn/chan
 import { type CheckResult, check } from '../txn/check.ts';
 import { type CompactOptions, type CompactResult, compact } from '../txn/compaction.ts';
 import type { Engine } from '../txn/engine.ts';
+import type { ImportJob } from '../txn/imports.ts';
 import type { TransactionOptions } from '../txn/settings.ts';
 import type { Lease } from '../txn/snapshots.ts';
 import { type Stats, statsOf } from '../txn/stats.ts';
+import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
 import {
   A_PATH,
   CHANGES_RULES,
+  COMMIT_RULES,
   COMPACT_RULES,
+  type CommitOptions,
   checkName,
   checkNewName,
   GET_RULES,
   type GetOptions,
-  importJob,
   PUT_FILE_RULES,
   type PutBinaryOptions,
   type PutFileOptions,
   type PutOptions,
   STREAM_RULES,
   type StreamOptions,
+  sourceOf,
+  storing,
   TRANSACTION_RULES,
 } from './arguments.ts';
 import { openStream, readBinary, readText } from './export.ts';
@@ -59,8 +65,8 @@ export class Database implements AsyncDisposable {
   }
 
   /** Stores or replaces a document, atomically. */
-  async put(name: string, source: XmlSource, options?: PutOptions): Promise<CommitResult> {
-    return { sequence: await this.#engine.put(name, importJob(this.#engine, name, source, false, options)) };
+  async put(name: string, source: XmlSource | XmlFragment, options?: PutOptions): Promise<CommitResult> {
+    return { sequence: await this.#put(name, { source: sourceOf(source), binary: false, options }) };
   }
 
   /** The same from a file, gzipped or not. */
@@ -89,7 +95,7 @@ export class Database implements AsyncDisposable {
 
   /** Stores any other file, byte for byte. A string is stored as UTF-8. */
   async putBinary(name: string, source: XmlSource, options?: PutBinaryOptions): Promise<CommitResult> {
-    return { sequence: await this.#engine.put(name, importJob(this.#engine, name, source, true, options)) };
+    return { sequence: await this.#put(name, { source, binary: true, options }) };
   }
 
   async get(name: string, options?: GetOptions): Promise<string> {
@@ -147,12 +153,12 @@ export class Database implements AsyncDisposable {
   }
 
   /** It does not overwrite: the new name must be free. */
-  rename(from: string, to: string): Promise<CommitResult> {
-    return this.#commitOne((transaction) => transaction.rename(from, to));
+  rename(from: string, to: string, options?: CommitOptions): Promise<CommitResult> {
+    return this.#commitOne('rename', options, (transaction) => transaction.rename(from, to));
   }
 
-  remove(name: string): Promise<CommitResult> {
-    return this.#commitOne((transaction) => transaction.remove(name));
+  remove(name: string, options?: CommitOptions): Promise<CommitResult> {
+    return this.#commitOne('remove', options, (transaction) => transaction.remove(name));
   }
 
   /**
@@ -190,12 +196,12 @@ export class Database implements AsyncDisposable {
   snapshot(): Snapshot {
     const lease = this.#engine.snapshots.open();
     const snapshot = new Snapshot(lease);
-    this.#engine.snapshots.watch(snapshot, lease);
+    lease.watch(snapshot);
     return snapshot;
   }
 
   /** The commits after `since`, in order, and then each new one as it is made. */
-  changes(options?: ChangesOptions): AsyncIterableIterator<CommitChanges> {
+  changes(options?: ChangesOptions): AsyncIterableIterator<CommitChanges> & AsyncDisposable {
     checkOptions('changes', options, CHANGES_RULES);
     return new ChangeFeed(this.#engine, options);
   }
@@ -212,6 +218,7 @@ export class Database implements AsyncDisposable {
   /** Copies one snapshot into a new or empty folder, beside other work. Gives the last commit in the copy. */
   async backup(folder: string | URL): Promise<CommitResult> {
     checkArgument('The folder of backup', folder, A_PATH);
+    if (folder === ':memory:') throw invalidArgument('A backup goes to a folder on disk, not to memory.');
     return { sequence: await backup(this.#engine, new RealDisk(pathOf(folder))) };
   }
 
@@ -230,9 +237,18 @@ export class Database implements AsyncDisposable {
     return this.close();
   }
 
-  async #commitOne(call: (transaction: Transaction) => Promise<void>): Promise<CommitResult> {
+  #put(name: string, job: ImportJob): Promise<number> {
+    return storing(this.#engine, name, job, () => this.#engine.put(name, job));
+  }
+
+  async #commitOne(
+    callName: string,
+    options: CommitOptions | undefined,
+    call: (transaction: Transaction) => Promise<void>,
+  ): Promise<CommitResult> {
+    checkOptions(callName, options, COMMIT_RULES);
     const engine = this.#engine;
-    const { sequence } = await engine.transact((core) => call(new Transaction(engine, core, true)));
+    const { sequence } = await engine.transact((core) => call(new Transaction(engine, core, true)), options);
     return { sequence };
   }
 

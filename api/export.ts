@@ -30,17 +30,24 @@ export async function readText(lease: Lease, name: string, options: GetOptions |
 }
 
 export async function readBinary(lease: Lease, name: string): Promise<Buffer> {
-  if (!requireEntry(lease.trees, name).binary) {
+  const { trees } = lease;
+  const pieces: Uint8Array[] = [];
+  for await (const piece of paced(lease, boundedPieces(trees, name))) pieces.push(piece);
+  return Buffer.concat(pieces);
+}
+
+/** The pieces of a binary file that is to be joined into one `Buffer`. */
+export function* boundedPieces(trees: Trees, name: string): Generator<Uint8Array> {
+  const entry = requireEntry(trees, name);
+  if (!entry.binary) {
     throw invalidArgument(`${JSON.stringify(name)} is an XML document, not a binary file. Read it with get or stream.`);
   }
-  const pieces: Uint8Array[] = [];
   let length = 0;
-  for await (const piece of readBytes(lease, name, undefined)) {
+  for (const piece of binaryPieces(trees, entry)) {
     length += piece.length;
     if (length > constants.MAX_LENGTH) throw limitError('the size of a Buffer', constants.MAX_LENGTH, 'Use stream().');
-    pieces.push(piece);
+    yield piece;
   }
-  return Buffer.concat(pieces);
 }
 
 /** The bytes of a document or binary file. The caller closes the lease. */
@@ -58,7 +65,7 @@ export async function* readBytes(
 export function openStream(engine: Engine, name: string, options: StreamOptions | undefined): Readable {
   const lease = engine.snapshots.open();
   const stream = Readable.from(readBytes(lease, name, options), { objectMode: false });
-  engine.snapshots.watch(stream, lease);
+  lease.watch(stream);
   return stream.once('close', () => lease.close());
 }
 

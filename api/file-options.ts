@@ -3,7 +3,7 @@ import { type DeweyError, invalidArgument } from '../base/errors.ts';
 import { A_BOOLEAN, A_FUNCTION, A_SIGNAL, A_STRING, checkOptions, type Rules } from '../base/options.ts';
 import { checkEncodingOption } from '../xml/encoding/decoder.ts';
 import { XmlSerializer } from '../xml/serializer.ts';
-import { PUT_FILE_RULES, type PutFileOptions, STREAM_RULES, type StreamOptions } from './arguments.ts';
+import { isRelativePath, PUT_FILE_RULES, type PutFileOptions, STREAM_RULES, type StreamOptions } from './arguments.ts';
 
 export interface FolderProgress {
   /** How many files have been dealt with, well or badly, out of `filesTotal`. */
@@ -73,7 +73,7 @@ export function prefixOf(collection: string | undefined): string {
 
 function checkCollection(collection: string | undefined): void {
   const prefix = prefixOf(collection);
-  if (prefix.isWellFormed() && !prefix.includes('\0') && !/(?:^|\/)\.{0,2}\//.test(prefix)) return;
+  if (prefix === '' || isRelativePath(prefix.slice(0, -1))) return;
   throw invalidArgument(
     `${JSON.stringify(collection)} cannot name a collection or document. Use a path such as "orders/2026", with no ` +
       'part that is empty, "." or "..".',

@@ -9,7 +9,14 @@ export type { Stats } from '../txn/stats.ts';
 export { type XmlFragment, type XmlValue, xml } from '../xml/fragment.ts';
 export type { DtdRequest, DtdResolver } from '../xml/parse.ts';
 export type { XmlSource } from '../xml/source.ts';
-export type { GetOptions, PutBinaryOptions, PutFileOptions, PutOptions, StreamOptions } from './arguments.ts';
+export type {
+  CommitOptions,
+  GetOptions,
+  PutBinaryOptions,
+  PutFileOptions,
+  PutOptions,
+  StreamOptions,
+} from './arguments.ts';
 export type { Database } from './database.ts';
 export type { SnapshotAttr } from './dom/attribute.ts';
 export type { SnapshotNamedNodeMap } from './dom/attribute-map.ts';

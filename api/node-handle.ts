@@ -2,7 +2,7 @@ import { invalidArgument } from '../base/errors.ts';
 import { A_BOOLEAN, A_STRING, checkArgument, checkOptions, type Rules } from '../base/options.ts';
 import { formatNodeId } from '../dewey/label.ts';
 import * as attributes from '../nodes/attributes.ts';
-import type { Content } from '../nodes/drafts.ts';
+import { attributeAsChild, type Content } from '../nodes/drafts.ts';
 import * as editing from '../nodes/editing.ts';
 import { type GivenName, parseName } from '../nodes/namespaces.ts';
 import { formatRef } from '../nodes/node-id.ts';
@@ -12,7 +12,7 @@ import type { Node, Workspace } from '../nodes/workspace.ts';
 import { KIND, kindName, type NodeKind } from '../records/record.ts';
 import type { TransactionCore } from '../txn/transaction.ts';
 import type { XmlFragment } from '../xml/fragment.ts';
-import { attributeAsChild, contentOf, type DomLike, recorded } from './content.ts';
+import { contentOf, type DomLike, recorded } from './content.ts';
 import { buildObject, type ToObjectOptions, type XmlObject } from './to-object.ts';
 
 /** A string is text. Markup comes from the `xml` tag, from `xml.parse`, or from another node, which is copied. */
@@ -155,7 +155,9 @@ export class NodeHandle {
     return this.#insert('after', content, options);
   }
 
-  replaceWith(content: NodeContent): Promise<NodeHandle | null> {
+  replaceWith(content: NodeContent, ...surplus: never[]): Promise<NodeHandle | null> {
+    if (surplus.length > 0)
+      return Promise.reject(invalidArgument('replaceWith takes one argument. Pass several nodes as an array.'));
     return this.#place(content, (workspace, nodes) => editing.replace(workspace, this.#node, nodes));
   }
 
@@ -220,7 +222,7 @@ export class NodeHandle {
     content: NodeContent,
     operation: (workspace: Workspace, nodes: Content) => Node | undefined,
   ): Promise<NodeHandle | null> {
-    const items: readonly unknown[] = Array.isArray(content) ? content : [content];
+    const items: readonly unknown[] = Array.isArray(content) ? [...content] : [content];
     const run = (workspace: Workspace, parts: readonly Content[]): NodeHandle | null =>
       this.#handle(
         operation(workspace, (scope, sink) => {
@@ -235,9 +237,12 @@ export class NodeHandle {
         ),
       );
     }
-    const readAll = (): Promise<Content[]> =>
-      Promise.all(items.map((item) => (this.#isForeign(item) ? item.#detach() : this.#contentOf(item))));
-    return this.#transaction.changeAfter(readAll, run);
+    // The other transaction is asked now, not in this call's turn: two that copy from each other would wait for ever.
+    const parts = Promise.all(
+      items.map(async (item) => (this.#isForeign(item) ? item.#detach() : this.#contentOf(item))),
+    );
+    parts.catch(() => {});
+    return this.#transaction.changeAfter(() => parts, run);
   }
 
   #isForeign(item: unknown): item is NodeHandle {

@@ -2,7 +2,7 @@ import { realpathSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { DeweyError, invalidArgument, ioError } from '../base/errors.ts';
+import { DeweyError, invalidArgument, ioError, messageOf } from '../base/errors.ts';
 import type { Engine } from '../txn/engine.ts';
 import { type DtdResolver, resolveBeside } from '../xml/parse.ts';
 import type { PutFileOptions } from './arguments.ts';
@@ -10,7 +10,11 @@ import type { PutFileOptions } from './arguments.ts';
 const READ_BYTES = 256 * 1024;
 
 export function pathOf(path: string | URL): string {
-  return typeof path === 'string' ? path : fileURLToPath(path);
+  try {
+    return typeof path === 'string' ? path : fileURLToPath(path);
+  } catch (cause) {
+    throw invalidArgument(`${path} names no file here: ${messageOf(cause)}`);
+  }
 }
 
 /** With links resolved, if it exists. */

@@ -164,7 +164,7 @@ class FilesImport {
       return refused;
     };
     try {
-      const { result: refused } = await this.#engine.transact(attach, { signal: this.#options.signal });
+      const { result: refused } = await this.#engine.transact(attach, this.#options);
       for (const loaded of batch) {
         const error = refused.get(loaded);
         if (error === undefined) this.result.stored.push(loaded.name);

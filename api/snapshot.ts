@@ -9,7 +9,7 @@ import { Documents } from './dom/documents.ts';
 import { Reader } from './dom/reader.ts';
 import type { SnapshotNode } from './dom/types.ts';
 import { EventIterator, type XmlEvent } from './events.ts';
-import { requireEntry } from './export.ts';
+import { boundedPieces, requireEntry } from './export.ts';
 
 export interface DocumentInfo {
   readonly name: string;
@@ -66,6 +66,11 @@ export class Snapshot implements AsyncDisposable, Disposable {
   events(name: string): IterableIterator<XmlEvent> {
     const { label } = this.#requireXml(name);
     return new EventIterator(new Reader(this.#lease, this), label);
+  }
+
+  getBinary(name: string): Buffer {
+    checkName(name);
+    return Buffer.concat([...boundedPieces(this.#lease.trees, name)]);
   }
 
   close(): void {

@@ -1,12 +1,15 @@
 import { invalidArgument } from '../base/errors.ts';
+import { watchForLeak } from '../base/leaks.ts';
 import { A_BOOLEAN, A_FUNCTION, checkArgument, checkOptions, type Rules } from '../base/options.ts';
 import { type NodeAddress, parseAddress } from '../nodes/node-id.ts';
 import { findNode } from '../nodes/reading.ts';
 import type { Workspace } from '../nodes/workspace.ts';
 import type { Engine } from '../txn/engine.ts';
+import type { ImportJob } from '../txn/imports.ts';
 import type { TransactionCore } from '../txn/transaction.ts';
+import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
-import { checkName, checkNewName, importJob, type PutBinaryOptions, type PutOptions } from './arguments.ts';
+import { checkName, checkNewName, type PutBinaryOptions, type PutOptions, sourceOf, storing } from './arguments.ts';
 import { NodeHandle } from './node-handle.ts';
 
 export interface NodeOptions {
@@ -21,7 +24,7 @@ export interface CommitResult {
 const NODE_RULES: Rules<NodeOptions> = { forUpdate: A_BOOLEAN };
 const DOCUMENT_NODE: NodeAddress = { steps: '', stamp: undefined };
 
-/** A call that fails changes nothing. Calls take effect in the order in which they are made, awaited or not. */
+/** A call that fails changes nothing. Calls take effect in the order in which they are made. */
 export class Transaction implements AsyncDisposable {
   readonly #engine: Engine;
   readonly #core: TransactionCore;
@@ -32,6 +35,9 @@ export class Transaction implements AsyncDisposable {
     this.#engine = engine;
     this.#core = core;
     this.#isManaged = isManaged;
+    if (isManaged) return;
+    const warning = 'A deweydb transaction was neither committed nor rolled back, and kept its locks until now.';
+    core.onEnding = watchForLeak(this, core.rollBack.bind(core, undefined), warning);
   }
 
   /** The document node. It fails with `NOT_FOUND` if there is no such document. */
@@ -53,12 +59,13 @@ export class Transaction implements AsyncDisposable {
     });
   }
 
-  async put(name: string, source: XmlSource, options?: PutOptions): Promise<void> {
-    await this.#core.put(name, importJob(this.#engine, name, source, false, options));
+  /** A stream is stored when it has been read to its end, and the transaction's other calls go on meanwhile. */
+  put(name: string, source: XmlSource | XmlFragment, options?: Omit<PutOptions, 'lockTimeoutMs'>): Promise<void> {
+    return this.#put(name, { source: sourceOf(source), binary: false, options });
   }
 
-  async putBinary(name: string, source: XmlSource, options?: PutBinaryOptions): Promise<void> {
-    await this.#core.put(name, importJob(this.#engine, name, source, true, options));
+  putBinary(name: string, source: XmlSource, options?: Omit<PutBinaryOptions, 'lockTimeoutMs'>): Promise<void> {
+    return this.#put(name, { source, binary: true, options });
   }
 
   remove(name: string): Promise<void> {
@@ -98,6 +105,14 @@ export class Transaction implements AsyncDisposable {
   /** Rolls back unless it has been committed. */
   async [Symbol.asyncDispose](): Promise<void> {
     if (!this.#isManaged) this.#core.rollBack();
+  }
+
+  #put(name: string, job: ImportJob): Promise<void> {
+    return storing(this.#engine, name, job, () => {
+      if (job.options?.lockTimeoutMs !== undefined)
+        throw invalidArgument('Give lockTimeoutMs to the transaction, not to its put.');
+      return this.#core.put(name, job);
+    });
   }
 
   #find(workspace: Workspace, name: string, address: NodeAddress, options: NodeOptions | undefined): NodeHandle | null {

@@ -137,11 +137,6 @@ export class ByteWriter {
     this.length = copyBytes(source, start, length, this.bytes, this.length);
   }
 
-  byteString(text: ByteString): void {
-    this.reserve(text.length);
-    this.length = writeByteString(text, this.bytes, this.length);
-  }
-
   /** UTF-8 with no length before it. */
   utf8(text: string): void {
     const count = text.length;

@@ -51,9 +51,7 @@ export function checkOptions<Options extends object>(
   rules: Rules<Options>,
 ): void {
   if (options === undefined) return;
-  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
-    throw wrongArgument(`The options of ${call}`, 'an object', options);
-  }
+  if (!isPlainObject(options)) throw wrongArgument(`The options of ${call}`, 'a plain object', options);
   for (const key of Object.keys(options)) {
     const value = options[key as keyof Options];
     if (!Object.hasOwn(rules, key)) throw unknownOption(call, key, Object.keys(rules));
@@ -61,6 +59,13 @@ export function checkOptions<Options extends object>(
     if (value !== undefined && !rule.accepts(value))
       throw wrongArgument(`The option ${key} of ${call}`, rule.expected, value);
   }
+}
+
+/** One from another realm counts too. A signal or a fragment in the place of options does not. */
+function isPlainObject(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 function unknownOption(call: string, key: string, known: readonly string[]): DeweyError {

@@ -4,7 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 export type Steps<Result = void> = Generator<void, Result, void>;
 
 /** How long a piece of long work may hold the event loop. */
-export const SLICE_MS = 4;
+export const SLICE_MS = 1;
 
 /** Tells long work when to let the event loop turn. */
 export class Slicer {

@@ -25,10 +25,6 @@ export function keyOf(entry: Entry): Key {
   return toByteString(entry.key, 0, entry.keyLength);
 }
 
-export function entryValue(entry: Entry): Buffer {
-  return entry.bytes.subarray(entry.valueStart, entry.valueStart + entry.valueLength);
-}
-
 /** A buffer of at least `length` bytes that starts as `key` does. */
 export function withRoom(key: Buffer, length: number): Buffer {
   if (length <= key.length) return key;

@@ -92,10 +92,6 @@ export class Tree {
     this.putSome(single.set(key, value, valueStart, valueLength));
   }
 
-  putAll(source: Entries): void {
-    while (source.valid) this.putSome(source);
-  }
-
   /** Takes the next entry of `source`, and with it those that follow and fall into the same block. */
   putSome(source: Entries): void {
     const editor = this.beginEdit();

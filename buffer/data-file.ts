@@ -26,12 +26,19 @@ const BITMAP = { nextAt: 16, bitsAt: 32 } as const;
 /** A run that crashed may have left pages with generations past the checkpoint's. The next run starts beyond them. */
 const GENERATIONS_SKIPPED = 2 ** 20;
 
+const UINT48_MAX = 2 ** 48 - 1;
+
+/** What a data file keeps from one opening to the next. */
+export type FileSettings = Pick<Superblock, 'pageBytes' | 'retainedLogBytes'>;
+
 export class DataFile {
   readonly pager: Pager;
   readonly #file: DiskFile;
   #superblock: Superblock;
   #soundCopy: number;
   #pin: Pin;
+  /** That of the checkpoint being written. */
+  #nextPin: Pin | undefined;
   #bitmapIds: number[];
 
   static open(file: DiskFile, location: string, cacheBytes: number, hasLog = false): DataFile {
@@ -40,10 +47,10 @@ export class DataFile {
   }
 
   /** An empty database. It is on disk after its first checkpoint. */
-  static create(file: DiskFile, pageBytes: number): DataFile {
+  static create(file: DiskFile, { pageBytes, retainedLogBytes }: FileSettings): DataFile {
     const salt = crypto.getRandomValues(Buffer.alloc(SALT_BYTES));
     const state = { sequence: 0, nextDocumentId: 1, nextStamp: 1, neededSegment: 0, roots: [] };
-    const superblock = { ...state, pageBytes, serial: 0, generation: 0, bitmap: NO_LINK, salt };
+    const superblock = { ...state, pageBytes, retainedLogBytes, serial: 0, generation: 0, bitmap: NO_LINK, salt };
     return new DataFile(file, superblock, 1, 0);
   }
 
@@ -63,9 +70,9 @@ export class DataFile {
     return this.#superblock;
   }
 
-  /** How many replaced pages only the next checkpoint can free. */
+  /** How many pages have been replaced since the newest checkpoint began. Only a later one can free them. */
   get supersededPages(): number {
-    return this.#pin.retired.length;
+    return (this.#nextPin ?? this.#pin).retired.length;
   }
 
   /** Whether the last checkpoint has these very trees. A root's link is a new object after every change. */
@@ -74,8 +81,8 @@ export class DataFile {
   }
 
   /** Writes new counters for trees that it `holds`, which also makes the two superblocks agree. */
-  async reseal(state: CheckpointState): Promise<void> {
-    await this.#seal({ ...this.#superblock, ...state });
+  async reseal(state: CheckpointState, retainedLogBytes = this.#superblock.retainedLogBytes): Promise<void> {
+    await this.#seal({ ...this.#superblock, ...state, retainedLogBytes: Math.min(retainedLogBytes, UINT48_MAX) });
     this.pager.shrinkFile();
   }
 
@@ -90,6 +97,7 @@ export class DataFile {
       return this.reseal(state);
     }
     const pin = pager.pin();
+    this.#nextPin = pin;
     const dirty = pager.pool.dirtyPages();
     const chain = this.#writeBitmap(pager.live.toBytes());
     for (const page of dirty) {
@@ -102,6 +110,7 @@ export class DataFile {
     pager.unpin(this.#pin);
     for (const id of this.#bitmapIds) pager.takeBack(id);
     this.#pin = pin;
+    this.#nextPin = undefined;
     this.#bitmapIds = chain.map((pointer) => pointer.id);
     pager.shrinkFile();
   }

@@ -1,7 +1,7 @@
 import { readUint32, readUint48, writeUint32, writeUint48 } from '../base/bytes.ts';
 
-/** The header that every page shares. Bytes from `ownerAt` belong to the page's kind. */
-export const PAGE = { checksumAt: 0, idAt: 4, generationAt: 8, kindAt: 14, ownerAt: 15 } as const;
+/** The header that every page shares. The bytes after it belong to the page's kind. */
+export const PAGE = { checksumAt: 0, idAt: 4, generationAt: 8, kindAt: 14 } as const;
 export const PAGE_KIND = { tree: 1, bitmap: 2 } as const;
 
 export const PAGE_BYTES = { least: 1024, usual: 16_384, greatest: 32_768 } as const;

@@ -27,6 +27,7 @@ const AT = {
   nextStamp: 50,
   salt: 56,
   neededSegment: 64,
+  retainedLogBytes: 70,
   roots: 128,
   checksum: 508,
 } as const;
@@ -47,6 +48,7 @@ export interface Superblock extends CheckpointState {
   readonly generation: number;
   readonly bitmap: Pointer;
   readonly salt: Buffer;
+  readonly retainedLogBytes: number;
 }
 
 export function isPageSize(bytes: number): boolean {
@@ -109,7 +111,15 @@ function encode(superblock: Superblock): Buffer {
   bytes.set(MAGIC);
   writeUint32(bytes, AT.version, FORMAT_VERSION);
   writeUint32(bytes, AT.pageBytes, superblock.pageBytes);
-  for (const field of ['serial', 'generation', 'sequence', 'nextDocumentId', 'nextStamp', 'neededSegment'] as const) {
+  for (const field of [
+    'serial',
+    'generation',
+    'sequence',
+    'nextDocumentId',
+    'nextStamp',
+    'neededSegment',
+    'retainedLogBytes',
+  ] as const) {
     writeUint48(bytes, AT[field], superblock[field]);
   }
   writePointer(bytes, AT.bitmap, superblock.bitmap);
@@ -131,6 +141,7 @@ function decode(bytes: Buffer): Superblock {
     nextDocumentId: readUint48(bytes, AT.nextDocumentId),
     nextStamp: readUint48(bytes, AT.nextStamp),
     neededSegment: readUint48(bytes, AT.neededSegment),
+    retainedLogBytes: readUint48(bytes, AT.retainedLogBytes),
     salt: bytes.subarray(AT.salt, AT.salt + SALT_BYTES),
     roots: Array.from({ length: ROOT_SLOTS }, (_, slot) => readLink(bytes, AT.roots + slot * LINK.bytes)),
   };

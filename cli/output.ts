@@ -26,7 +26,7 @@ export function write(data: string | Uint8Array): Promise<void> {
   });
 }
 
-export async function printLines(lines: readonly string[]): Promise<void> {
+async function printLines(lines: readonly string[]): Promise<void> {
   for (let start = 0; start < lines.length; start += LINES_PER_WRITE) {
     await write(
       `${lines

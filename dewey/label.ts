@@ -7,14 +7,7 @@
  *          node. They exist so that a name, a value and "all attributes" can be locked apart.
  */
 import type { ByteString } from '../base/bytes.ts';
-import {
-  DIVISION_MAX,
-  decodeDivision,
-  decodeDivisions,
-  divisionLength,
-  encodeDivision,
-  encodeDivisions,
-} from './division.ts';
+import { DIVISION_MAX, decodeDivisions, divisionLength, encodeDivision, encodeDivisions } from './division.ts';
 
 export type Label = ByteString;
 
@@ -23,10 +16,6 @@ export const FIRST_DIVISION = 3;
 
 export function documentLabel(documentId: number): Label {
   return encodeDivision(documentId);
-}
-
-export function documentIdOf(label: Label): number {
-  return decodeDivision(label, 0);
 }
 
 export function documentOf(label: Label): Label {

@@ -1,19 +1,23 @@
 import { limitError, limits } from '../base/limits.ts';
 import type { Kind } from '../records/record.ts';
-import { type Name, nameLength } from '../records/vocabulary.ts';
+import { type Defined, type Name, nameLength } from '../records/vocabulary.ts';
 import { type Binding, type XmlName, xmlName } from '../xml/model.ts';
-import type { Path, Summary } from './summary.ts';
+import { Path, type Summary } from './summary.ts';
 
 const REMEDY = 'Keep data in values rather than in names.';
 
 /**
  * The names and paths that one transaction or import uses and that are not committed yet.
  * Its commit defines them. Without a commit they are forgotten, and count against no limit.
+ *
+ * CLAIMS-1: a path comes after its name and its parent, unless those are committed. So the claims stand alone.
  */
 export class Claims {
-  readonly names = new Set<Name>();
-  readonly paths = new Set<Path>();
+  /** In the order in which they were made. */
+  readonly all: (Name | Path)[] = [];
+  readonly #held = new Set<Defined>();
   readonly #summary: Summary;
+  #paths = 0;
   #namesLength = 0;
 
   constructor(summary: Summary) {
@@ -22,38 +26,53 @@ export class Claims {
 
   name(wanted: XmlName): Name {
     const known = this.#summary.vocabulary.find(wanted);
-    if (known !== undefined && (known.committed || this.names.has(known))) return known;
+    if (known !== undefined && this.#has(known)) return known;
     this.#checkRoomForName(wanted);
-    const name = known ?? this.#summary.vocabulary.add(wanted);
-    this.#namesLength += nameLength(name);
-    name.claims++;
-    this.names.add(name);
-    return name;
+    this.#namesLength += nameLength(wanted);
+    return this.#claim(known ?? this.#summary.vocabulary.add(wanted));
   }
 
   binding({ prefix, uri }: Binding): Name {
     return this.name(xmlName(uri, prefix, ''));
   }
 
-  /** `parent` is committed, or claimed by the same transaction. */
+  /** The depth limit bounds the recursion. */
   path(parent: Path, kind: Kind, wanted: XmlName): Path {
     const name = this.name(wanted);
     const known = parent.child(kind, name);
-    if (known !== undefined && (known.committed || this.paths.has(known))) return known;
-    if (this.#summary.committedCount + this.paths.size >= limits.paths) {
+    if (known !== undefined && this.#has(known)) return known;
+    if (parent.parent !== undefined && !this.#has(parent)) this.path(parent.parent, parent.kind, parent.name);
+    if (this.#summary.committedCount + this.#paths >= limits.paths) {
       throw limitError('the number of distinct paths in a database', limits.paths, REMEDY);
     }
-    const path = known ?? this.#summary.add(parent, kind, name);
-    path.claims++;
-    this.paths.add(path);
-    return path;
+    this.#paths++;
+    return this.#claim(known ?? this.#summary.add(parent, kind, name));
   }
 
-  release(): void {
-    for (const path of this.paths) if (--path.claims === 0 && !path.committed) this.#summary.forget(path);
-    for (const name of this.names) if (--name.claims === 0 && !name.committed) this.#summary.vocabulary.forget(name);
-    this.paths.clear();
-    this.names.clear();
+  /** Gives up all claims but the first `kept`. */
+  release(kept = 0): void {
+    for (const item of this.all.splice(kept).reverse()) {
+      this.#held.delete(item);
+      const isUnused = --item.claims === 0 && !item.committed;
+      if (item instanceof Path) {
+        this.#paths--;
+        if (isUnused) this.#summary.forget(item);
+      } else {
+        this.#namesLength -= nameLength(item);
+        if (isUnused) this.#summary.vocabulary.forget(item);
+      }
+    }
+  }
+
+  #has(item: Defined): boolean {
+    return item.committed || this.#held.has(item);
+  }
+
+  #claim<Item extends Name | Path>(item: Item): Item {
+    item.claims++;
+    this.#held.add(item);
+    this.all.push(item);
+    return item;
   }
 
   #checkRoomForName(name: XmlName): void {
@@ -61,7 +80,7 @@ export class Claims {
     if (Math.max(name.uri.length, name.qualified.length) > limits.xmlNameLength) {
       throw limitError('the length of a name or a namespace', limits.xmlNameLength, REMEDY);
     }
-    if (vocabulary.committedCount + this.names.size >= limits.names) {
+    if (vocabulary.committedCount + this.all.length - this.#paths >= limits.names) {
       throw limitError('the number of distinct names in a database', limits.names, REMEDY);
     }
     if (vocabulary.committedLength + this.#namesLength + nameLength(name) > limits.allNamesLength) {

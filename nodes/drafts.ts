@@ -35,6 +35,10 @@ export function unusedPrefix(scope: Scope): string {
   return `ns${number}`;
 }
 
+export function attributeAsChild(): Error {
+  return invalidArgument('An attribute cannot be a child. Use setAttribute.');
+}
+
 export function attributeLimitError(): Error {
   return limitError('the number of attributes on an element', limits.attributesPerElement);
 }
@@ -70,7 +74,7 @@ class DraftBuilder implements XmlSink {
   }
 
   attribute(name: XmlName, value: string): void {
-    if (this.#element === undefined) throw invalidArgument('An attribute cannot be a child. Use setAttribute.');
+    if (this.#element === undefined) throw attributeAsChild();
     const expanded = expandedName(name);
     if (this.#attributes.has(expanded)) throw invalidArgument(`The attribute "${name.qualified}" is given twice.`);
     if (this.#attributes.add(expanded).size > limits.attributesPerElement) throw attributeLimitError();

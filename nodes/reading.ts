@@ -2,8 +2,7 @@
 import { corrupt, invalidArgument } from '../base/errors.ts';
 import { isVirtual, justAfter, type Label, parentOf, virtualChild } from '../dewey/label.ts';
 import { KIND } from '../records/record.ts';
-import type { XmlName, XmlSink } from '../xml/model.ts';
-import { xmlName } from '../xml/model.ts';
+import { type XmlName, type XmlSink, xmlName } from '../xml/model.ts';
 import { documentNotFound, type OpenDocument } from './documents.ts';
 import { Emitter } from './emitter.ts';
 import { type NodeCursor, splitInstruction, textBelow, toChildAfter, toChildBefore } from './node-cursor.ts';
@@ -15,7 +14,9 @@ import { XmlText } from './xml-text.ts';
 export type Direction = 'forward' | 'backward';
 
 export function notXml(name: string): Error {
-  return invalidArgument(`${JSON.stringify(name)} is a binary file, not an XML document. Read it with getBinary.`);
+  return invalidArgument(
+    `${JSON.stringify(name)} is a binary file, not an XML document. Read it with getBinary, on the database or a snapshot.`,
+  );
 }
 
 /** A missing document is an error, except that a ref simply finds nothing in it. */

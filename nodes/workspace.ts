@@ -8,10 +8,12 @@
 import { DeweyError } from '../base/errors.ts';
 import { childrenStart, documentOf, formatNodeId, type Label, subtreeEnd } from '../dewey/label.ts';
 import { Claims } from '../indexes/claims.ts';
+import type { Path } from '../indexes/summary.ts';
 import { edgeFromLeft, edgeFromRight } from '../locking/lock-names.ts';
 import type { Locker } from '../locking/locker.ts';
 import type { Access, EdgeAccess } from '../locking/protocol.ts';
 import type { Kind } from '../records/record.ts';
+import type { Name } from '../records/vocabulary.ts';
 import { Documents, type OpenDocument } from './documents.ts';
 import { MergedCursor } from './merged-cursor.ts';
 import type { NodeCursor } from './node-cursor.ts';
@@ -46,6 +48,7 @@ export function rangeOf({ parent, left, right }: Gap): Range {
 export interface Mark {
   readonly writes: WriteMark;
   readonly documents: number;
+  readonly claims: number;
   readonly relabelling: Relabelling | undefined;
 }
 
@@ -81,12 +84,13 @@ export class Workspace {
     return this.#claims;
   }
 
-  /** Its own claims, and those of the documents that it stored. */
-  allClaims(): Claims[] {
-    const all = this.#claims === undefined ? [] : [this.#claims];
-    if (!this.documents.hasChanges) return all;
-    for (const { pending } of this.documents.open.values()) if (pending !== undefined) all.push(pending.claims);
-    return all;
+  /** The names and paths that its commit has to define: its own, and those of the documents that it adds. */
+  definitions(): Set<Name | Path> {
+    const items = new Set<Name | Path>();
+    for (const claims of [this.#claims, ...this.documents.added().map(({ pending }) => pending?.claims)]) {
+      for (const item of claims?.all ?? []) if (!item.committed) items.add(item);
+    }
+    return items;
   }
 
   documentName(document: Label): string {
@@ -166,13 +170,15 @@ export class Workspace {
   }
 
   mark(): Mark {
-    return { writes: this.writes.mark(), documents: this.documents.mark(), relabelling: this.relabelling };
+    const claims = this.#claims?.all.length ?? 0;
+    return { writes: this.writes.mark(), documents: this.documents.mark(), claims, relabelling: this.relabelling };
   }
 
   /** Undoes the changes since `mark`, which serves once. Locks and reservations stay. */
   restore(mark: Mark): void {
     this.writes.restore(mark.writes);
     this.documents.restore(mark.documents);
+    this.#claims?.release(mark.claims);
     this.relabelling = mark.relabelling;
   }
 

@@ -1,10 +1,9 @@
 import { ByteWriter } from '../base/bytes.ts';
 import type { Steps } from '../base/slices.ts';
 import { documentOf, type Label, subtreeEnd } from '../dewey/label.ts';
-import type { Claims } from '../indexes/claims.ts';
+import { Path } from '../indexes/summary.ts';
 import { addLabelToList } from '../records/node-list.ts';
 import { KIND, writeHead, writeRecord } from '../records/record.ts';
-import type { Defined } from '../records/vocabulary.ts';
 import { CommitWriter, checkCommitSize } from './commit-record.ts';
 import type { Workspace } from './workspace.ts';
 import type { NodeState, WriteSet } from './write-set.ts';
@@ -16,9 +15,9 @@ export function* writeCommit(workspace: Workspace): Steps<Buffer | undefined> {
   const { documents, writes } = workspace;
   if (writes.isEmpty && !documents.hasChanges) return undefined;
   const writer = new CommitWriter(workspace.store.nextStamp);
-  const claims = workspace.allClaims();
-  for (const name of uncommitted(claims, ({ names }) => names)) writer.name(name);
-  for (const path of uncommitted(claims, ({ paths }) => paths)) writer.path(path);
+  const definitions = workspace.definitions();
+  for (const item of definitions) if (!(item instanceof Path)) writer.name(item);
+  for (const item of definitions) if (item instanceof Path) writer.path(item);
   documents.writeChanges(writer);
   const removals = byDocument(writes.removedLabels());
   for (const { label, name, id, removed } of documents.open.values()) {
@@ -36,13 +35,6 @@ export function* writeCommit(workspace: Workspace): Steps<Buffer | undefined> {
     }
   }
   return writer.finish();
-}
-
-/** In the order of their ids, which puts a path after its parent. */
-function uncommitted<Item extends Defined>(claims: readonly Claims[], itemsOf: (claims: Claims) => Set<Item>): Item[] {
-  const found: Item[] = [];
-  for (const owner of claims) for (const item of itemsOf(owner)) if (!item.committed) found.push(item);
-  return found.sort((left, right) => left.id - right.id).filter((item, index) => item !== found[index - 1]);
 }
 
 function byDocument(labels: readonly Label[]): Map<Label, Label[]> {

@@ -10,8 +10,7 @@ import { limitError, limits } from '../base/limits.ts';
 import { type SortedMap, sortedMap } from '../base/sorted-map.ts';
 import { type Label, subtreeEnd } from '../dewey/label.ts';
 import type { Path } from '../indexes/summary.ts';
-import type { Kind } from '../records/record.ts';
-import { KIND } from '../records/record.ts';
+import { KIND, type Kind } from '../records/record.ts';
 import type { Name } from '../records/vocabulary.ts';
 import type { NodeCursor } from './node-cursor.ts';
 

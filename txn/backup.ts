@@ -20,7 +20,7 @@ export function backup(engine: Engine, target: Disk): Promise<number> {
     const { store, settings } = engine;
     const version = store.acquire();
     try {
-      const file = await createDataFile(target, store.pager.pageBytes, async (data) => {
+      const file = await createDataFile(target, engine.data.lastCheckpoint, async (data) => {
         const pages = new ScratchPages(data.pager);
         const slicer = new Slicer(settings.sliceMs);
         const roots: Link[] = [];

@@ -1,4 +1,6 @@
 import { DeweyError, invalidArgument, throwIfAborted } from '../base/errors.ts';
+import { watchForLeak } from '../base/leaks.ts';
+import { onAbort } from '../base/signals.ts';
 import { Slicer } from '../base/slices.ts';
 import { type Change, describeCommit } from '../nodes/changes.ts';
 import { decodeCommit } from '../nodes/commit-record.ts';
@@ -20,11 +22,12 @@ export interface CommitChanges {
 }
 
 /** Reads commits from the log, so a slow reader costs no memory. Unlike a generator, it can be ended while it waits. */
-export class ChangeFeed implements AsyncIterableIterator<CommitChanges> {
+export class ChangeFeed implements AsyncIterableIterator<CommitChanges>, AsyncDisposable {
   readonly #engine: Engine;
   readonly #options: ChangesOptions;
   readonly #cursor: LogCursor;
   readonly #slicer: Slicer;
+  readonly #unwatch: () => void;
   /** Read from the log and not yet given out, last first. */
   #records: Buffer[] = [];
   #previous: Promise<unknown> = Promise.resolve();
@@ -37,7 +40,10 @@ export class ChangeFeed implements AsyncIterableIterator<CommitChanges> {
     this.#options = options;
     this.#cursor = new LogCursor(engine.log, (options.since ?? engine.store.sequence) + 1);
     this.#slicer = new Slicer(engine.settings.sliceMs);
-    engine.checkpointer.logReaders.add(this.#cursor);
+    const { logReaders } = engine.checkpointer;
+    logReaders.add(this.#cursor);
+    const warning = 'A deweydb change feed was never ended, and kept the log from being trimmed.';
+    this.#unwatch = watchForLeak(this, logReaders.delete.bind(logReaders, this.#cursor), warning);
   }
 
   [Symbol.asyncIterator](): this {
@@ -52,10 +58,15 @@ export class ChangeFeed implements AsyncIterableIterator<CommitChanges> {
 
   async return(): Promise<IteratorResult<CommitChanges, undefined>> {
     this.#ended = true;
+    this.#unwatch();
     this.#records = [];
     this.#engine.checkpointer.logReaders.delete(this.#cursor);
     this.#wake?.();
     return { done: true, value: undefined };
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.return();
   }
 
   async #advance(): Promise<IteratorResult<CommitChanges, undefined>> {
@@ -63,7 +74,7 @@ export class ChangeFeed implements AsyncIterableIterator<CommitChanges> {
     const cursor = this.#cursor;
     if (this.#slicer.due) await this.#slicer.pause();
     for (;;) {
-      if (this.#ended) return this.return();
+      if (this.#ended || (health.closed && this.#options.follow !== false)) return this.return();
       throwIfAborted(this.#options.signal);
       const record = this.#records.pop();
       if (record !== undefined) {
@@ -76,7 +87,7 @@ export class ChangeFeed implements AsyncIterableIterator<CommitChanges> {
         );
       }
       if (cursor.next <= store.sequence) this.#read();
-      else if (health.closed || settings.readOnly || this.#options.follow === false) return this.return();
+      else if (settings.readOnly || this.#options.follow === false) return this.return();
       else await this.#nextCommit();
     }
   }
@@ -98,13 +109,14 @@ export class ChangeFeed implements AsyncIterableIterator<CommitChanges> {
     const { signal } = this.#options;
     health.checkReadable();
     let wake = (): void => {};
-    await new Promise<void>((resolve) => {
-      wake = () => resolve();
-      this.#wake = wake;
-      pipeline.listeners.add(wake);
-      signal?.addEventListener('abort', wake);
+    const promise = new Promise<void>((resolve) => {
+      wake = resolve;
     });
+    this.#wake = wake;
+    pipeline.listeners.add(wake);
+    const unsubscribe = onAbort(signal, wake);
+    await promise;
     pipeline.listeners.delete(wake);
-    signal?.removeEventListener('abort', wake);
+    unsubscribe?.();
   }
 }

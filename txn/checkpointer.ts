@@ -57,8 +57,13 @@ export class Checkpointer {
 
   /** Starts a checkpoint if one is due. Gives a promise if commits have run too far ahead and must wait for it. */
   keepUp(): Promise<void> | undefined {
-    if (this.#backlog < 1 || !this.#parts.health.canWrite) return undefined;
-    if (this.#automatic !== undefined) return this.#backlog < BACKLOG_MAX ? undefined : this.#automatic;
+    const { data, health, settings } = this.#parts;
+    const backlog = Math.max(
+      this.#backlog,
+      (data.supersededPages * data.pager.pageBytes) / settings.checkpointPageBytes,
+    );
+    if (backlog < 1 || !health.canWrite) return undefined;
+    if (this.#automatic !== undefined) return backlog < BACKLOG_MAX ? undefined : this.#automatic;
     const finish = (): void => {
       this.#automatic = undefined;
     };
@@ -68,7 +73,7 @@ export class Checkpointer {
   }
 
   /** Resolves when all that has been applied by now is in a checkpoint. */
-  run({ isLast = false, retainedBytes = this.#parts.settings.changeRetentionBytes } = {}): Promise<void> {
+  run({ isLast = false, retainedBytes = this.#parts.data.lastCheckpoint.retainedLogBytes } = {}): Promise<void> {
     const { data, store, log, turns, health, settings } = this.#parts;
     return this.#mutex.runExclusive(async () => {
       const startedAt = performance.now();

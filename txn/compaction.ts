@@ -40,7 +40,7 @@ export function compact(engine: Engine, options: CompactOptions | undefined): Pr
       await sweep(engine, (tree, from) => moveSomeDown(tree, from, idLimit));
     }
     if (!options?.keepChanges) {
-      await checkpointer.run({ retainedBytes: Math.min(settings.changeRetentionBytes, settings.segmentBytes) });
+      await checkpointer.run({ retainedBytes: Math.min(data.lastCheckpoint.retainedLogBytes, settings.segmentBytes) });
     }
     return { bytesBefore, bytesAfter: data.size() + log.bytes };
   });

@@ -1,6 +1,7 @@
 import { Mutex } from 'async-mutex';
 import { hasCode, throwIfAborted } from '../base/errors.ts';
 import { limitError, limits } from '../base/limits.ts';
+import { untilAborted } from '../base/signals.ts';
 import type { DataFile } from '../buffer/data-file.ts';
 import type { Disk } from '../disk/disk.ts';
 import { LockTable } from '../locking/lock-table.ts';
@@ -11,7 +12,6 @@ import { Reservations } from '../nodes/reservations.ts';
 import type { Store } from '../nodes/store.ts';
 import type { Commons } from '../nodes/workspace.ts';
 import type { WriteAheadLog } from '../wal/log.ts';
-import { untilAborted } from '../xml/source.ts';
 import { Checkpointer, stateOf } from './checkpointer.ts';
 import { openDataFile } from './folder.ts';
 import { databaseClosed, Health } from './health.ts';
@@ -126,7 +126,7 @@ export class Engine {
     try {
       const attach = (transaction: TransactionCore): Promise<void> =>
         transaction.change((workspace) => workspace.documents.put(name, document));
-      return (await this.transact(attach, { signal: job.options?.signal })).sequence;
+      return (await this.transact(attach, job.options)).sequence;
     } finally {
       this.imports.discard(document);
     }

@@ -1,12 +1,12 @@
 /** Recognises, creates and locks a database's folder. A folder that is something else is left as it was found. */
 import { corrupt, DeweyError } from '../base/errors.ts';
 import { Slicer } from '../base/slices.ts';
-import { DataFile } from '../buffer/data-file.ts';
+import { DataFile, type FileSettings } from '../buffer/data-file.ts';
 import type { CheckpointState } from '../buffer/superblock.ts';
 import type { Disk, DiskFile } from '../disk/disk.ts';
 import { MemoryFile } from '../disk/memory-file.ts';
 import { isSegmentName } from '../wal/segment.ts';
-import type { Settings } from './settings.ts';
+import { DEFAULT_RETENTION_BYTES, type Settings } from './settings.ts';
 
 const DATA_FILE = 'deweydb.data';
 const NEW_FILE = 'deweydb.new';
@@ -36,13 +36,17 @@ export async function openDataFile(disk: Disk, { readOnly, create, pageBytes }: 
   if (readOnly || !create) {
     throw new DeweyError('NOT_FOUND', `There is no database at ${disk.location}. Check the path, or create one there.`);
   }
-  return createDataFile(disk, pageBytes, async (data) => data.lastCheckpoint);
+  return createDataFile(
+    disk,
+    { pageBytes, retainedLogBytes: DEFAULT_RETENTION_BYTES },
+    async (data) => data.lastCheckpoint,
+  );
 }
 
 /** Writes a data file under another name and renames it, so that a database is there whole or not at all. */
 export async function createDataFile(
   disk: Disk,
-  pageBytes: number,
+  settings: FileSettings,
   fill: (data: DataFile) => Promise<CheckpointState>,
 ): Promise<DiskFile> {
   await disk.createFolder();
@@ -51,7 +55,7 @@ export async function createDataFile(
     // Someone else may have finished creating it since we looked.
     if (contentsOf(disk).includes(DATA_FILE)) throw inUse(disk);
     file.truncate(0);
-    const data = DataFile.create(file, pageBytes);
+    const data = DataFile.create(file, settings);
     await data.checkpoint(await fill(data), new Slicer());
     disk.rename(NEW_FILE, DATA_FILE);
     await disk.syncFolder();

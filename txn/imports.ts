@@ -1,4 +1,5 @@
 import { aborted, throwIfAborted } from '../base/errors.ts';
+import { onAbort } from '../base/signals.ts';
 import { Slicer } from '../base/slices.ts';
 import { Loader } from '../nodes/loader.ts';
 import { PendingDocument } from '../nodes/pending-document.ts';
@@ -7,9 +8,9 @@ import { type ParseOptions, parseXml } from '../xml/parse.ts';
 import { readChunks, type XmlSource } from '../xml/source.ts';
 import type { Checkpointer, CheckpointParts } from './checkpointer.ts';
 import { databaseClosed, type Health } from './health.ts';
-import type { Settings } from './settings.ts';
+import type { Settings, TransactionOptions } from './settings.ts';
 
-export type ImportOptions = Omit<ParseOptions, 'afterChunk'>;
+export type ImportOptions = Omit<ParseOptions, 'afterChunk'> & Pick<TransactionOptions, 'lockTimeoutMs'>;
 
 export interface ImportJob {
   readonly source: XmlSource;
@@ -44,10 +45,9 @@ export class Imports {
     const signal = job.options?.signal;
     throwIfAborted(signal);
     const controller = new AbortController();
-    const onAbort = (): void => controller.abort(aborted(signal as AbortSignal));
-    signal?.addEventListener('abort', onAbort, { once: true });
+    const unsubscribe = onAbort(signal, () => controller.abort(aborted(signal as AbortSignal)));
     const done = this.#load(job, controller.signal).finally(() => {
-      signal?.removeEventListener('abort', onAbort);
+      unsubscribe?.();
       this.#running.delete(running);
     });
     const running: Import = { done, stop: (reason) => controller.abort(reason) };

@@ -35,7 +35,7 @@ export async function recover(disk: Disk, file: DiskFile, settings: Settings): P
       // A process that was killed may have left names in the system's cache alone.
       await disk.syncFolder();
       // Until both superblocks name this checkpoint, the pages that it counts as free may still be the other one's.
-      await data.reseal(stateOf(store, log));
+      await data.reseal(stateOf(store, log), settings.changeRetentionBytes);
     }
     const applier = new Applier(store);
     const end = replayLog(disk, segments, salt, sequence, (record) => {

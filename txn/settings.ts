@@ -22,7 +22,7 @@ export interface OpenOptions {
   readonly create?: boolean;
   /** Changes nothing on disk. The folder is shared with other readers, and not with a writer. */
   readonly readOnly?: boolean;
-  /** How much of the log is kept for `changes`. 8 MiB by default. */
+  /** How much of the log is kept for `changes`: 8 MiB at first, and then what was last given. */
   readonly changeRetentionBytes?: number;
   /** The page size of a new database. 16,384 by default; smaller pages lower some limits. */
   readonly pageBytes?: number;
@@ -38,12 +38,15 @@ export interface Tuning {
   readonly stepBytesMax: number;
   readonly escalateAfter: number;
   readonly segmentBytes: number;
-  /** A checkpoint starts at either amount of log. Together they bound the time that recovery takes. */
+  /** A checkpoint starts at either amount of log, or of replaced pages. Together they bound the time that recovery takes. */
   readonly checkpointLogBytes: number;
   readonly checkpointCommits: number;
+  readonly checkpointPageBytes: number;
 }
 
-export type Settings = Required<OpenOptions> & Tuning;
+export type Settings = Required<Omit<OpenOptions, 'changeRetentionBytes'>> & OpenOptions & Tuning;
+
+export const DEFAULT_RETENTION_BYTES = 8 * MIB;
 
 export const DEFAULT_SETTINGS: Settings = {
   cacheBytes: 64 * MIB,
@@ -51,7 +54,6 @@ export const DEFAULT_SETTINGS: Settings = {
   locking: 'tadom',
   create: true,
   readOnly: false,
-  changeRetentionBytes: 8 * MIB,
   pageBytes: PAGE_BYTES.usual,
   sliceMs: SLICE_MS,
   smallCommitWork: 16_384,
@@ -62,6 +64,7 @@ export const DEFAULT_SETTINGS: Settings = {
   segmentBytes: MIB,
   checkpointLogBytes: 4 * MIB,
   checkpointCommits: 20_000,
+  checkpointPageBytes: 24 * MIB,
 };
 
 export interface TransactionOptions {

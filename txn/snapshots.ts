@@ -1,5 +1,6 @@
 import { DeweyError } from '../base/errors.ts';
 import { channels } from '../base/events.ts';
+import { watchForLeak } from '../base/leaks.ts';
 import { limitError, limits } from '../base/limits.ts';
 import type { Store, Version } from '../nodes/store.ts';
 import type { Trees } from '../nodes/trees.ts';
@@ -12,6 +13,7 @@ export class Lease {
   readonly #snapshots: Snapshots;
   readonly #health: Health;
   #isOpen = true;
+  #unwatch: (() => void) | undefined;
 
   constructor(snapshots: Snapshots, health: Health, version: Version) {
     this.version = version;
@@ -31,7 +33,14 @@ export class Lease {
     throw new DeweyError('CLOSED', 'The snapshot has been closed. Copy what you need from its nodes before it ends.');
   }
 
+  /** Closes it, with a warning, if `holder` is collected while it is open. */
+  watch(holder: object): void {
+    const warning = 'A deweydb snapshot or stream was never closed, and kept old pages from being reused.';
+    this.#unwatch = watchForLeak(holder, this.close.bind(this), warning);
+  }
+
   close(): void {
+    this.#unwatch?.();
     if (this.#isOpen) this.#snapshots.release(this);
     this.#isOpen = false;
   }
@@ -50,7 +59,6 @@ export class Snapshots {
   readonly #database: string;
   /** Oldest first. */
   readonly #leases = new Set<Lease>();
-  readonly #leaks = new FinalizationRegistry<Lease>((lease) => this.#closeLeaked(lease));
 
   constructor(store: Store, health: Health, database: string) {
     this.#store = store;
@@ -76,14 +84,8 @@ export class Snapshots {
     return lease;
   }
 
-  /** Closes a lease, with a warning, if `holder` is collected while it is open. */
-  watch(holder: object, lease: Lease): void {
-    this.#leaks.register(holder, lease, lease);
-  }
-
   release(lease: Lease): void {
     this.#leases.delete(lease);
-    this.#leaks.unregister(lease);
     this.#store.release(lease.version);
     this.#announce();
   }
@@ -96,15 +98,6 @@ export class Snapshots {
     const [lease] = this.#leases;
     const oldest = lease && { sequence: lease.version.sequence, ageMs: Math.round(performance.now() - lease.openedAt) };
     return { open: this.#leases.size, oldest: oldest ?? null };
-  }
-
-  #closeLeaked(lease: Lease): void {
-    lease.close();
-    process.emitWarning(
-      `A snapshot or stream of ${this.#database} was never closed, and kept old pages from being reused. ` +
-        'Call close() or destroy(), or use read().',
-      { code: 'DEWEYDB_SNAPSHOT_LEAK' },
-    );
   }
 
   #announce(): void {

@@ -8,6 +8,7 @@
  * TXN-1: locks are held until the commit has been applied, or the transaction has been rolled back.
  */
 import { aborted, DeweyError, hasCode, invalidArgument } from '../base/errors.ts';
+import { onAbort } from '../base/signals.ts';
 import { runAtOnce, Slicer } from '../base/slices.ts';
 import { Locker, type LockHistory, LockWait } from '../locking/locker.ts';
 import type { PendingDocument } from '../nodes/pending-document.ts';
@@ -27,10 +28,12 @@ export class TransactionCore {
   failure: DeweyError | undefined;
   /** Set once it is committing. */
   outcome: Promise<number> | undefined;
+  /** Called when it is asked to commit, or has been rolled back. */
+  onEnding: (() => void) | undefined;
   readonly #engine: Engine;
   readonly #calls: CallQueue;
-  readonly #signal: AbortSignal | undefined;
-  /** The documents that it has loaded itself, and the import that is loading. */
+  readonly #unsubscribe: (() => void) | undefined;
+  /** The documents that it has loaded itself, and the imports that are loading. */
   readonly #loaded: PendingDocument[] = [];
   readonly #loading = new Set<Import>();
 
@@ -44,13 +47,8 @@ export class TransactionCore {
     this.workspace = new Workspace(engine.commons, locks, options?.isolation ?? TRANSACTION_DEFAULTS.isolation);
     this.#engine = engine;
     this.#calls = new CallQueue(lockTimeoutMs);
-    this.#signal = options?.signal;
-    this.#signal?.addEventListener('abort', this);
-  }
-
-  /** The listener for its signal. */
-  handleEvent(): void {
-    if (this.#signal !== undefined) this.rollBack(aborted(this.#signal));
+    const signal = options?.signal;
+    this.#unsubscribe = signal && onAbort(signal, () => this.rollBack(aborted(signal)));
   }
 
   read<Result>(operation: (workspace: Workspace) => Result): Promise<Result> {
@@ -66,23 +64,30 @@ export class TransactionCore {
     prepare: () => Promise<Input>,
     operation: (workspace: Workspace, input: Input) => Result,
   ): Promise<Result> {
-    return this.#calls.run(() => this.#prepareAndChange(prepare, operation));
+    return this.#calls.run(async () => {
+      this.#checkOpen();
+      const input = await prepare();
+      return this.#attemptChange((workspace) => operation(workspace, input));
+    });
   }
 
+  /** A stream or a DTD may be fed by the transaction's other calls, so they go on until it has been read. */
   put(name: string, job: ImportJob): Promise<void> {
-    const load = (): Promise<PendingDocument> => this.#load(job);
     const attach = (workspace: Workspace, document: PendingDocument): void => workspace.documents.put(name, document);
-    if (typeof job.source === 'string' || ArrayBuffer.isView(job.source)) return this.changeAfter(load, attach);
-    // A stream may be fed from this very transaction (CALLS-1).
-    return this.#calls.runScoped(() => this.#prepareAndChange(() => this.#calls.inScope(load), attach));
+    const isAtHand = typeof job.source === 'string' || ArrayBuffer.isView(job.source);
+    if (isAtHand && job.options?.dtd === undefined) return this.changeAfter(() => this.#load(job), attach);
+    this.#checkOpen();
+    return this.#calls.runLate(this.#load(job), (document) =>
+      this.#attemptChange((workspace) => attach(workspace, document)),
+    );
   }
 
   savepoint<Result>(body: () => Result | Promise<Result>): Promise<Result> {
-    return this.#calls.runScoped(async () => {
+    return this.#calls.runScope<Result>(async (enter) => {
       this.#checkOpen();
       const mark = this.workspace.mark();
       try {
-        return await this.#calls.inScope(body);
+        return await enter(body);
       } catch (error) {
         if (this.state === 'open') this.workspace.restore(mark);
         throw error;
@@ -94,18 +99,21 @@ export class TransactionCore {
   commit(): Promise<number> {
     if (this.#calls.isInScope)
       return Promise.reject(invalidArgument('A transaction cannot commit inside a savepoint.'));
-    return this.#calls.run(() => {
+    this.onEnding?.();
+    const begin = (): Promise<number> => {
       this.#checkOpen();
       this.state = 'committing';
       this.outcome = this.#commit();
       return this.outcome;
-    });
+    };
+    return this.#calls.runLast(begin, (error) => this.rollBack(error instanceof DeweyError ? error : undefined));
   }
 
   /** It acts at once: calls that are waiting fail. It does nothing to a transaction that is not open. */
   rollBack(failure?: DeweyError): void {
     if (this.state !== 'open') return;
     this.failure = failure;
+    this.onEnding?.();
     this.#end('rolled-back');
   }
 
@@ -124,15 +132,6 @@ export class TransactionCore {
   #checkOpen(): void {
     if (this.state !== 'open') throw this.finishedError();
     this.#engine.health.checkReadable();
-  }
-
-  async #prepareAndChange<Input, Result>(
-    prepare: () => Promise<Input>,
-    operation: (workspace: Workspace, input: Input) => Result,
-  ): Promise<Result> {
-    this.#checkOpen();
-    const input = await prepare();
-    return this.#attemptChange((workspace) => operation(workspace, input));
   }
 
   #attemptChange<Result>(operation: (workspace: Workspace) => Result): Result | Promise<Result> {
@@ -192,7 +191,8 @@ export class TransactionCore {
 
   #end(state: TransactionState): void {
     this.state = state;
-    this.#signal?.removeEventListener('abort', this);
+    this.#unsubscribe?.();
+    this.#calls.close();
     for (const loading of this.#loading) loading.stop(this.finishedError());
     this.workspace.release(() => this.finishedError());
     for (const document of this.#loaded.splice(0)) this.#engine.imports.discard(document);

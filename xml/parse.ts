@@ -1,6 +1,7 @@
 /** Streams XML from any source into a sink: gunzip, decode, tokenise, apply the DTD, resolve namespaces. */
 
 import { ioError, throwIfAborted } from '../base/errors.ts';
+import { untilAborted } from '../base/signals.ts';
 import { Slicer } from '../base/slices.ts';
 import { DocumentReader } from './document-reader.ts';
 import type { DtdContent, DtdRequest, DtdResolver } from './dtd/resolver.ts';
@@ -8,7 +9,7 @@ import { checkEncodingOption, Decoder } from './encoding/decoder.ts';
 import { encodingError } from './faults.ts';
 import { Gunzipper, GZIP_FIRST_BYTE, GZIP_SECOND_BYTE } from './gunzip.ts';
 import type { XmlSink } from './model.ts';
-import { CHUNK_LENGTH, type Chunk, readChunks, untilAborted, type XmlSource } from './source.ts';
+import { CHUNK_LENGTH, type Chunk, readChunks, type XmlSource } from './source.ts';
 
 export { type DtdRequest, type DtdResolver, resolveBeside } from './dtd/resolver.ts';
 

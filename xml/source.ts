@@ -1,7 +1,8 @@
 /** Turns whatever a caller gives as input into one sequence of chunks. */
 
 import { Readable } from 'node:stream';
-import { aborted, type DeweyError, invalidArgument, ioError, throwIfAborted } from '../base/errors.ts';
+import { type DeweyError, invalidArgument, ioError, throwIfAborted } from '../base/errors.ts';
+import { untilAborted } from '../base/signals.ts';
 import { isHighSurrogate, pieceEnd } from './strings.ts';
 
 export type ByteSource =
@@ -52,7 +53,10 @@ function describe(value: unknown): string {
 }
 
 function consumed(): DeweyError {
-  return invalidArgument('The source stream has been read or closed already. Pass a fresh stream, a string or bytes.');
+  return invalidArgument(
+    'The source stream has been read or closed already. Pass a fresh stream, a string or bytes. ' +
+      'In a transaction, make the stream inside the body, which runs again after a deadlock.',
+  );
 }
 
 function wasConsumed(source: object): boolean {
@@ -114,20 +118,11 @@ function nodeStreamSupplier(stream: Readable): Supplier {
   };
 }
 
-/** Settles as `work` does, or fails with ABORTED as soon as the signal fires. */
-export function untilAborted<Result>(
-  work: Result | Promise<Result>,
-  signal: AbortSignal | undefined,
-): Result | Promise<Result> {
-  if (signal === undefined) return work;
-  return new Promise<Result>((resolve, reject) => {
-    const stop = (): void => reject(aborted(signal));
-    if (signal.aborted) stop();
-    else signal.addEventListener('abort', stop, { once: true });
-    Promise.resolve(work)
-      .then(resolve, reject)
-      .finally(() => signal.removeEventListener('abort', stop));
-  });
+/** Lets go of a stream that will not be read after all. An HTTP request stays, so that it can be answered. */
+export function releaseSource(source: unknown): void {
+  if (typeof source !== 'object' || source === null || readOnce.has(source)) return;
+  if (isWebStream(source) && !source.locked) source.cancel().catch(ignore);
+  else if (isNodeStream(source) && !('headers' in source)) source.on('error', ignore).destroy();
 }
 
 function* cut(chunk: Chunk, signal: AbortSignal | undefined): Generator<Chunk> {

@@ -87,7 +87,7 @@ describe('open', () => {
     [[':memory:', { readonly: true }], /Did you mean readOnly\?/],
     [[':memory:', { durability: 'fast' }], /one of 'full', 'normal'; got 'fast'/],
     [[':memory:', { cacheBytes: '64MB' }], /a whole number/],
-    [[':memory:', 'full'], /must be an object/],
+    [[':memory:', 'full'], /must be a plain object/],
   ])('names the remedy for the arguments %j', async (args, remedy) => {
     const error = await failureOf(open(...args));
     expect(error).toBeInstanceOf(DeweyError);

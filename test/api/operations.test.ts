@@ -217,17 +217,20 @@ describe('snapshots', () => {
     await expectSound(db);
   });
 
-  it('are closed with a warning when leaked, and a database left open does not keep the process alive', () => {
+  it('are ended with a warning when leaked, like transactions and feeds, and an open database lets the process end', () => {
     const folder = temporaryFolder();
     const script = `
       import { open } from ${JSON.stringify(new URL('../../dist/api/index.js', import.meta.url).href)};
       const db = await open(${JSON.stringify(folder)});
-      process.on('warning', (warning) => console.log(warning.code));
-      (() => void db.snapshot())();
-      for (let round = 0; round < 100 && (await db.stats()).snapshots.open > 0; round++) {
+      let warnings = 0;
+      process.on('warning', (warning) => ++warnings && console.log(warning.code));
+      (() => void [db.snapshot(), db.begin(), db.changes()])();
+      for (let round = 0; round < 100 && warnings < 3; round++) {
         gc();
         await new Promise((resolve) => setTimeout(resolve, 5));
-      }`;
+      }
+      const { snapshots, transactions } = await db.stats();
+      process.exitCode = snapshots.open + transactions.open;`;
     const output = execFileSync(process.execPath, [
       '--expose-gc',
       '--no-warnings',
@@ -235,6 +238,6 @@ describe('snapshots', () => {
       '-e',
       script,
     ]);
-    expect(String(output)).toBe('DEWEYDB_SNAPSHOT_LEAK\n');
+    expect(String(output)).toBe('DEWEYDB_LEAK\n'.repeat(3));
   });
 });

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { runAtOnce } from '../../base/slices.ts';
 import { TreeBuilder } from '../../btree/builder.ts';
-import { entryValue, keyOf } from '../../btree/entries.ts';
+import { keyOf } from '../../btree/entries.ts';
 import { graft } from '../../btree/graft.ts';
 import { entryPartBytesMax } from '../../btree/layout.ts';
 import { moveSomeDown, packSome } from '../../btree/repack.ts';
@@ -18,6 +18,7 @@ import { MemoryFile } from '../../disk/memory-file.ts';
 import { randomSource, runs } from '../support/seeds.ts';
 
 const bytes = (text) => Buffer.from(text, 'latin1');
+const valueAt = (entry) => entry.bytes.toString('latin1', entry.valueStart, entry.valueStart + entry.valueLength);
 const sorted = (model) => [...model].sort(([left], [right]) => (left < right ? -1 : 1));
 const numbered = (number) => String(number).padStart(7, '0');
 
@@ -28,8 +29,7 @@ function emptyTree(pageBytes = 512) {
 function contents(tree) {
   const entries = [];
   const cursor = tree.cursor();
-  for (cursor.seek(''); cursor.valid; cursor.next())
-    entries.push([keyOf(cursor), entryValue(cursor).toString('latin1')]);
+  for (cursor.seek(''); cursor.valid; cursor.next()) entries.push([keyOf(cursor), valueAt(cursor)]);
   return entries;
 }
 
@@ -113,7 +113,7 @@ function exercise(seed) {
       const source = emptyTree();
       source.root = build(source.pager, entries);
       source.probe.seek('');
-      tree.putAll(source.probe);
+      while (source.probe.valid) tree.putSome(source.probe);
       for (const entry of entries) model.set(...entry);
     } else if (choice < 87) repack(tree, random.below(200));
     else if (choice < 89)

@@ -99,7 +99,7 @@ describe('copy-on-write', () => {
 describe('a checkpoint', () => {
   it('keeps its roots and its free space, over several bitmap pages', async () => {
     const file = new MemoryFile();
-    const data = DataFile.create(file, PAGE_BYTES);
+    const data = DataFile.create(file, { pageBytes: PAGE_BYTES, retainedLogBytes: 0 });
     const pointers = writePages(data.pager, 9000);
     data.pager.free(pointers[4]);
     const root = linkTo(pointers[8999], 5);
