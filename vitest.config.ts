@@ -1,7 +1,12 @@
 import { defineConfig } from 'vitest/config';
 
 /** These run what is in dist/. The other tests run the source, and do not wait for a build. */
-const BUILT = ['test/cli/**/*.test.ts', 'test/api/operations.test.ts', 'test/recovery/killed-process.test.ts'];
+const BUILT = [
+  'test/cli/**/*.test.ts',
+  'test/api/operations.test.ts',
+  'test/api/small-heap.test.ts',
+  'test/recovery/killed-process.test.ts',
+];
 
 export default defineConfig({
   test: {

@@ -14,12 +14,25 @@ const SHORT_COPY = 48;
 const VARINT_BYTES_MAX = 8;
 
 export function toByteString(bytes: Buffer, start: number, end: number): ByteString {
-  if (end - start > 12) return bytes.toString('latin1', start, end);
-  let text = '';
-  let at = start;
-  for (; at + 4 <= end; at += 4) text += String.fromCharCode(bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]);
-  for (; at < end; at++) text += String.fromCharCode(bytes[at]);
-  return text;
+  const { fromCharCode } = String;
+  switch (end - start) {
+    case 0:
+      return '';
+    case 1:
+      return fromCharCode(bytes[start]);
+    case 2:
+      return fromCharCode(bytes[start], bytes[start + 1]);
+    case 3:
+      return fromCharCode(bytes[start], bytes[start + 1], bytes[start + 2]);
+    case 4:
+      return fromCharCode(bytes[start], bytes[start + 1], bytes[start + 2], bytes[start + 3]);
+    default:
+      if (!(end - start <= 12 && end > start)) return bytes.toString('latin1', start, end);
+      return (
+        fromCharCode(bytes[start], bytes[start + 1], bytes[start + 2], bytes[start + 3]) +
+        toByteString(bytes, start + 4, end)
+      );
+  }
 }
 
 export function writeByteString(text: ByteString, target: Uint8Array, at: number): number {

@@ -15,7 +15,8 @@ const REMEDY = 'Keep data in values rather than in names.';
 export class Claims {
   /** In the order in which they were made. */
   readonly all: (Name | Path)[] = [];
-  readonly #held = new Set<Defined>();
+  /** Those that another had claimed first. */
+  readonly #shared = new Set<Defined>();
   readonly #summary: Summary;
   #paths = 0;
   #namesLength = 0;
@@ -52,7 +53,8 @@ export class Claims {
   /** Gives up all claims but the first `kept`. */
   release(kept = 0): void {
     for (const item of this.all.splice(kept).reverse()) {
-      this.#held.delete(item);
+      if (item.claimant === this) item.claimant = undefined;
+      else this.#shared.delete(item);
       const isUnused = --item.claims === 0 && !item.committed;
       if (item instanceof Path) {
         this.#paths--;
@@ -65,12 +67,13 @@ export class Claims {
   }
 
   #has(item: Defined): boolean {
-    return item.committed || this.#held.has(item);
+    return item.committed || item.claimant === this || this.#shared.has(item);
   }
 
   #claim<Item extends Name | Path>(item: Item): Item {
     item.claims++;
-    this.#held.add(item);
+    if (item.claimant === undefined) item.claimant = this;
+    else this.#shared.add(item);
     this.all.push(item);
     return item;
   }

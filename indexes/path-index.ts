@@ -27,6 +27,9 @@ export function removeFromPath(index: Tree, pathId: number, top: Label): void {
   index.removeRange(start, subtreeEnd(start));
 }
 
+const NODE_BYTES = 8;
+const LIST_BYTES = 128;
+
 interface List {
   readonly first: number;
   last: number;
@@ -50,8 +53,9 @@ export class PathBatch implements Entries {
   #prefixLength = 0;
   #node = -1;
 
-  get labelBytes(): number {
-    return this.#labels.length;
+  /** About how much memory it takes. */
+  get weightBytes(): number {
+    return this.#labels.length + NODE_BYTES * this.size + LIST_BYTES * this.#lists.size;
   }
 
   add(pathId: number, label: Uint8Array, labelLength: number): void {

@@ -1,5 +1,6 @@
 import { ByteReader, ByteWriter } from '../base/bytes.ts';
 import { corrupt } from '../base/errors.ts';
+import { IdTable } from '../base/id-table.ts';
 import { keyOf } from '../btree/entries.ts';
 import type { Tree } from '../btree/tree.ts';
 import { decodeDivision, encodeDivision } from '../dewey/division.ts';
@@ -8,7 +9,7 @@ import type { Defined, Name, Vocabulary } from '../records/vocabulary.ts';
 import { xmlName } from '../xml/model.ts';
 
 const KEY_PREFIX = 'p';
-const NO_NAME: Name = { ...xmlName('', '', ''), id: 0, committed: true, claims: 0 };
+const NO_NAME: Name = { ...xmlName('', '', ''), id: 0, committed: true, claims: 0, claimant: undefined };
 
 /** The names from a document node down to an element or attribute. Prefixes count, so a path gives a name as written. */
 export class Path implements Defined {
@@ -20,6 +21,7 @@ export class Path implements Defined {
   readonly depth: number;
   committed = false;
   claims = 0;
+  claimant: object | undefined;
   /** By `childKey`. */
   children: Map<number, Path> | undefined;
 
@@ -67,12 +69,12 @@ export class Summary {
   readonly root = new Path(0, undefined, KIND.document, NO_NAME);
   readonly vocabulary: Vocabulary;
   committedCount = 0;
-  readonly #byId = new Map<number, Path>([[0, this.root]]);
-  #nextId = 1;
+  readonly #byId = new IdTable<Path>();
 
   constructor(tree: Tree, vocabulary: Vocabulary) {
     this.vocabulary = vocabulary;
     this.root.committed = true;
+    this.#byId.set(0, this.root);
     const cursor = tree.cursor();
     for (cursor.seek(KEY_PREFIX); cursor.isWithin(KEY_PREFIX); cursor.next()) {
       const definition = readPath(
@@ -95,9 +97,8 @@ export class Summary {
     return paths.slice(1);
   }
 
-  add(parent: Path, kind: Kind, name: Name, id = this.#nextId): Path {
+  add(parent: Path, kind: Kind, name: Name, id = this.#byId.nextId): Path {
     const path = new Path(id, parent, kind, name);
-    this.#nextId = Math.max(this.#nextId, id + 1);
     this.#byId.set(id, path);
     parent.children ??= new Map();
     parent.children.set(childKey(kind, name), path);

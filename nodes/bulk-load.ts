@@ -10,7 +10,8 @@ import { inlineBytesMax, writeChain } from '../records/overflow.ts';
 import { RecordReader, writeStub } from '../records/record.ts';
 
 const ENTRIES_PER_STEP = 4096;
-const LABEL_BYTES_PER_ENTRY = 32;
+/** Long labels, or very many paths, fill a run sooner. */
+const BYTES_PER_ENTRY = 24;
 
 /** Builds one document's private trees bottom-up, in bounded memory. */
 export class BulkLoad {
@@ -54,7 +55,7 @@ export class BulkLoad {
 
   /** Whether the path entries in memory are enough for a sorted run. */
   isFull(runEntries: number): boolean {
-    return this.#paths.size >= runEntries || this.#paths.labelBytes >= runEntries * LABEL_BYTES_PER_ENTRY;
+    return this.#paths.size >= runEntries || this.#paths.weightBytes >= runEntries * BYTES_PER_ENTRY;
   }
 
   spill(): Steps {

@@ -1,5 +1,6 @@
 import { ByteReader, ByteWriter } from '../base/bytes.ts';
 import { corrupt } from '../base/errors.ts';
+import { IdTable } from '../base/id-table.ts';
 import { keyOf } from '../btree/entries.ts';
 import { entryPartBytesMax } from '../btree/layout.ts';
 import type { Tree } from '../btree/tree.ts';
@@ -14,6 +15,8 @@ export interface Defined {
   readonly id: number;
   committed: boolean;
   claims: number;
+  /** One of those who claim it. Most have only one, who then needs no set of its claims. */
+  claimant: object | undefined;
 }
 
 /** A name with an empty local part stands for a namespace declaration. */
@@ -39,9 +42,8 @@ export function nameLength(name: XmlName): number {
 export class Vocabulary {
   committedCount = 0;
   committedLength = 0;
-  readonly #byId = new Map<number, Name>();
+  readonly #byId = new IdTable<Name>();
   readonly #byUri = new Map<string, Map<string, Name>>();
-  #nextId = 1;
 
   constructor(tree: Tree) {
     const cursor = tree.cursor();
@@ -66,9 +68,8 @@ export class Vocabulary {
     return this.#byUri.get(name.uri)?.get(name.qualified);
   }
 
-  add({ uri, prefix, local, qualified }: XmlName, id = this.#nextId): Name {
-    const name: Name = { uri, prefix, local, qualified, id, committed: false, claims: 0 };
-    this.#nextId = Math.max(this.#nextId, id + 1);
+  add({ uri, prefix, local, qualified }: XmlName, id = this.#byId.nextId): Name {
+    const name: Name = { uri, prefix, local, qualified, id, committed: false, claims: 0, claimant: undefined };
     this.#byId.set(id, name);
     this.#byUri.set(uri, (this.#byUri.get(uri) ?? new Map<string, Name>()).set(qualified, name));
     return name;

@@ -6,7 +6,8 @@ import type { Pool } from '../buffer/pool.ts';
  *
  * HEALTH-1: after a write or sync has failed, nobody knows what the files hold, so nothing more is logged or
  *           checkpointed until recovery has looked. Reads go on: memory is still right.
- * HEALTH-2: after a change to the live trees has failed halfway, memory is wrong too, and reads stop as well.
+ * HEALTH-2: after a change to the live trees has failed halfway, memory is wrong too, and reads stop as well,
+ *           except from snapshots that were open before.
  */
 export class Health {
   closed = false;

@@ -64,7 +64,7 @@ export const DEFAULT_SETTINGS: Settings = {
   segmentBytes: MIB,
   checkpointLogBytes: 4 * MIB,
   checkpointCommits: 20_000,
-  checkpointPageBytes: 24 * MIB,
+  checkpointPageBytes: 32 * MIB,
 };
 
 export interface TransactionOptions {

@@ -28,8 +28,8 @@ export class Lease {
 
   /** Every read checks first, since the pages of a closed snapshot are given to others. */
   check(): void {
-    this.#health.checkReadable();
     if (this.#isOpen) return;
+    this.#health.checkReadable();
     throw new DeweyError('CLOSED', 'The snapshot has been closed. Copy what you need from its nodes before it ends.');
   }
 

@@ -8,18 +8,18 @@ import type { Outline } from './outline.ts';
 import type { SnapshotNode } from './types.ts';
 import type { WeaklyHeld } from './weak-values.ts';
 
-export const GROUP_ENTRIES = 64;
+export const GROUP_ENTRIES = 256;
 
 /** The numbers that are kept of each entry. `shape` and `place` are packed, highest bits first. */
 const FIELD = { shape: 0, place: 1, pathId: 2, count: 3 } as const;
 /** Level, page number within the group, whether the record has a payload, kind. */
-const SHAPE = { levelShift: 10, pageShift: 4, pageMask: 0x3f, payload: 0x08, kindMask: 0x07 } as const;
+const SHAPE = { levelShift: 12, pageShift: 4, pageMask: 0xff, payload: 0x08, kindMask: 0x07 } as const;
 /** The record's start in its page, and its length. */
 const PLACE = { startShift: 15, lengthMask: 0x7fff } as const;
 
 /** A typed array costs more to make than a group does to fill, so groups share them. */
 const GROUP_FIELDS = FIELD.count * GROUP_ENTRIES;
-const SLAB_FIELDS = 32 * GROUP_FIELDS;
+const SLAB_FIELDS = 16 * GROUP_FIELDS;
 let slab = new Int32Array(0);
 let slabUsed = 0;
 

@@ -18,7 +18,7 @@ export const NONE = -1;
 export const DOCTYPE = -2;
 
 /** The text of a larger subtree is read with a cursor, which leaves no groups behind. */
-const GROUPED_TEXT_ENTRIES_MAX = 4 * GROUP_ENTRIES;
+const GROUPED_TEXT_ENTRIES_MAX = GROUP_ENTRIES;
 
 export type NodeFactory = (group: Group, rank: number) => SnapshotNode;
 

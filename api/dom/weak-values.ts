@@ -1,5 +1,5 @@
 /** So few values cost less to keep than to hold weakly, and most snapshots never have more. */
-const STRONG_MAX = 16;
+const STRONG_MAX = 3;
 /** A sweep calls into the runtime for each entry, and this many dead ones take only a few megabytes. */
 const SWEEP_SIZE_MIN = 32_768;
 
