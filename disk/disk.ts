@@ -27,7 +27,8 @@ export interface DiskFile {
   write(source: Uint8Array, position: number): void;
   size(): number;
   truncate(size: number): void;
-  sync(): Promise<void>;
+  /** With `mayBlock`, nothing else could use the wait, so a sync that is likely to be quick may hold this thread. */
+  sync(mayBlock?: boolean): Promise<void>;
   /** Takes a lock that lasts until the file is closed or its process ends. False if another holder is in the way. */
   tryLock(kind: 'shared' | 'exclusive'): boolean;
   close(): void;

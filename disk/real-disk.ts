@@ -13,6 +13,9 @@ const require = createRequire(import.meta.url);
 /** Locks bind other readers on Windows, so ours covers a byte that no file reaches. */
 const LOCK_OFFSET = 2 ** 52;
 
+/** On a disk that has been syncing this fast, the trip to another thread and back costs over half as much again. */
+const QUICK_SYNC = { ms: 0.5, inARow: 8 } as const;
+
 const OPEN_FLAGS: Record<OpenMode, number> = {
   read: fs.constants.O_RDONLY,
   write: fs.constants.O_RDWR,
@@ -28,6 +31,10 @@ function attempt<Result>(action: string, target: string, call: () => Result): Re
   } catch (cause) {
     throw ioError(`${action} ${target}`, cause);
   }
+}
+
+function syncOffThread(descriptor: number): Promise<void> {
+  return new Promise((resolve, reject) => fs.fdatasync(descriptor, (error) => (error ? reject(error) : resolve())));
 }
 
 async function syncDirectory(folder: string): Promise<void> {
@@ -88,6 +95,7 @@ class RealFile implements DiskFile {
   readonly #path: string;
   /** -1 once closed: the system gives the number to other files. */
   #descriptor: number;
+  #quickSyncs = 0;
 
   constructor(file: string, descriptor: number) {
     this.#path = file;
@@ -124,10 +132,15 @@ class RealFile implements DiskFile {
     attempt('shorten', this.#path, () => fs.ftruncateSync(this.#descriptor, size));
   }
 
-  sync(): Promise<void> {
-    return new Promise((resolve, reject) => {
-      fs.fdatasync(this.#descriptor, (cause) => (cause ? reject(ioError(`sync ${this.#path}`, cause)) : resolve()));
-    });
+  async sync(mayBlock = false): Promise<void> {
+    const startedAt = performance.now();
+    try {
+      if (mayBlock && this.#quickSyncs >= QUICK_SYNC.inARow) fs.fdatasyncSync(this.#descriptor);
+      else await syncOffThread(this.#descriptor);
+    } catch (cause) {
+      throw ioError(`sync ${this.#path}`, cause);
+    }
+    this.#quickSyncs = performance.now() - startedAt < QUICK_SYNC.ms ? this.#quickSyncs + 1 : 0;
   }
 
   tryLock(kind: 'shared' | 'exclusive'): boolean {

@@ -48,6 +48,10 @@ export class Checkpointer {
     this.#parts = parts;
   }
 
+  get isWriting(): boolean {
+    return this.#mutex.isLocked();
+  }
+
   /** Counts a commit that has been applied. A large one is slow to replay however short its record. */
   note(recordBytes: number, isLarge: boolean): void {
     const { checkpointLogBytes, checkpointCommits } = this.#parts.settings;

@@ -80,7 +80,7 @@ export class Engine {
     this.health = new Health(data.pager.pool, settings.readOnly);
     this.turns = new TreeTurns(this.health);
     this.checkpointer = new Checkpointer(this);
-    this.pipeline = new CommitPipeline(this, this.checkpointer);
+    this.pipeline = new CommitPipeline(this, this.checkpointer, () => this.#isAlone());
     this.snapshots = new Snapshots(store, this.health, this.location);
     this.imports = new Imports(this, this.checkpointer);
     this.locks = new LockTable(this.location);
@@ -170,6 +170,11 @@ export class Engine {
         this.data.close();
       }
     });
+  }
+
+  #isAlone(): boolean {
+    const isBusy = this.checkpointer.isWriting || this.imports.isRunning || this.#maintenance.isLocked();
+    return this.transactions.size === 1 && this.store.versions === 0 && !isBusy;
   }
 
   #newHistory(): LockHistory {

@@ -39,6 +39,10 @@ export class Imports {
     this.#settings = settings;
   }
 
+  get isRunning(): boolean {
+    return this.#running.size > 0;
+  }
+
   /** Whoever gets the document calls `discard` when done with it, committed or not. */
   start(job: ImportJob): Import {
     this.#health.checkWritable();

@@ -28,11 +28,14 @@ export class CommitPipeline {
   readonly #parts: CheckpointParts;
   readonly #log: CommitLog;
   readonly #checkpointer: Checkpointer;
+  /** Whether the database has nothing under way but one commit. */
+  readonly #isAlone: () => boolean;
   readonly #applier: Applier;
   readonly #queue: Waiter[] = [];
   #running: Promise<void> | undefined;
 
-  constructor(parts: CheckpointParts, checkpointer: Checkpointer) {
+  constructor(parts: CheckpointParts, checkpointer: Checkpointer, isAlone: () => boolean) {
+    this.#isAlone = isAlone;
     this.#parts = parts;
     this.#log = parts.log;
     this.#checkpointer = checkpointer;
@@ -85,6 +88,7 @@ export class CommitPipeline {
       await this.#log.append(
         store.sequence + 1,
         batch.map((waiter) => waiter.record),
+        this.#isAlone(),
       );
       const slicer = new Slicer(settings.sliceMs);
       for (const { record, resolve } of batch) {

@@ -15,7 +15,8 @@ export type Durability = 'full' | 'normal';
 
 /** Where the commit pipeline writes. When `append` resolves, the records may be applied and acknowledged. */
 export interface CommitLog {
-  append(firstSequence: number, records: readonly Buffer[]): Promise<void>;
+  /** `isAlone` says that the database has no other work under way. */
+  append(firstSequence: number, records: readonly Buffer[], isAlone?: boolean): Promise<void>;
 }
 
 export interface LogSettings {
@@ -72,7 +73,7 @@ export class WriteAheadLog implements CommitLog {
     await file.sync();
   }
 
-  async append(firstSequence: number, records: readonly Buffer[]): Promise<void> {
+  async append(firstSequence: number, records: readonly Buffer[], isAlone = false): Promise<void> {
     const tail = this.#tail;
     invariant(tail !== undefined, 'LOG-1');
     const { segment, file } = tail;
@@ -80,13 +81,14 @@ export class WriteAheadLog implements CommitLog {
     const batch = encodeBatch(this.salt, firstSequence, this.#synced, records);
     const end = segment.bytes + batch.length;
     file.write(batch, segment.bytes);
+    const isQuick = isAlone && end <= tail.size && batch.length <= ZEROS_AHEAD.least;
     if (durability === 'full' && end > tail.size && end < segmentBytes) {
       const ahead = Math.min(Math.max(end, ZEROS_AHEAD.least), ZEROS_AHEAD.greatest, segmentBytes - end);
       file.write(Buffer.alloc(ahead), end);
       tail.size = end + ahead;
     }
     this.#written = firstSequence + records.length - 1;
-    if (durability === 'full' || end >= segmentBytes) await this.#sync(file);
+    if (durability === 'full' || end >= segmentBytes) await this.#sync(file, isQuick);
     segment.bytes = end;
     if (end >= segmentBytes) await this.#beginSegment(this.#written + 1);
   }
@@ -123,12 +125,12 @@ export class WriteAheadLog implements CommitLog {
   }
 
   /** Syncs take turns, and after one has failed so do the rest: the system reports a failure only once. */
-  #sync(file: DiskFile): Promise<void> {
+  #sync(file: DiskFile, mayBlock = false): Promise<void> {
     const written = this.#written;
     this.#lastSync = this.#lastSync.then(async () => {
       if (this.#synced >= written) return;
       this.syncs++;
-      await file.sync();
+      await file.sync(mayBlock);
       this.#synced = written;
     });
     return this.#lastSync;
