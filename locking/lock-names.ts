@@ -1,7 +1,6 @@
 /** A node's lock is named by its label. No label holds a division that begins with 0, so other names use that byte. */
 import { divisionLength } from '../dewey/division.ts';
 import { documentOf, formatNodeId, isVirtual, type Label } from '../dewey/label.ts';
-import { expandedName } from '../xml/model.ts';
 
 const EDGES = { f: 'first-child', l: 'last-child', p: 'previous-sibling', n: 'next-sibling' } as const;
 
@@ -15,8 +14,8 @@ export function edgeFromRight(parent: Label, right: Label | undefined): string {
 }
 
 /** It stands for the attribute of that name, whether or not the element has one. */
-export function attributeEdge(element: Label, uri: string, local: string): string {
-  return `${element}\x00@${expandedName({ uri, local })}`;
+export function attributeEdge(element: Label, expandedName: string): string {
+  return `${element}\x00@${expandedName}`;
 }
 
 export function documentNameLock(name: string): string {

@@ -10,7 +10,7 @@ import { type Label, parentOf, virtualChild } from '../dewey/label.ts';
 import { attributeEdge } from '../locking/lock-names.ts';
 import type { EdgeAccess } from '../locking/protocol.ts';
 import { KIND } from '../records/record.ts';
-import type { Scope } from '../xml/model.ts';
+import { expandedName, type Scope } from '../xml/model.ts';
 import { checkCharacters } from '../xml/names.ts';
 import type { OpenDocument } from './documents.ts';
 import { attributeLimitError } from './drafts.ts';
@@ -103,7 +103,7 @@ export function removeAttributeNode(workspace: Workspace, attribute: Node): void
 }
 
 export function lockName(workspace: Workspace, element: Label, uri: string, local: string, access: EdgeAccess): void {
-  workspace.locks.lockEdge(virtualChild(element), attributeEdge(element, uri, local), access);
+  workspace.locks.lockEdge(virtualChild(element), attributeEdge(element, expandedName({ uri, local })), access);
 }
 
 /** Most names need no scope, so it is worked out only when asked for. */
