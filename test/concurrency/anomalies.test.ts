@@ -90,8 +90,10 @@ const HISTORIES = {
 async function happens(history, locking, isolation) {
   const db = await withDocument(DOCUMENT, { locking });
   const options = { isolation, lockTimeoutMs: 0 };
+  await using first = db.begin(options);
+  await using second = db.begin(options);
   try {
-    return await history(db.begin(options), db.begin(options), db);
+    return await history(first, second, db);
   } catch (error) {
     if (error.code !== 'LOCK_TIMEOUT') throw error;
     return false;
