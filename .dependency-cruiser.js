@@ -4,6 +4,7 @@
 const ROWS = [
   ['cli'],
   ['api'],
+  ['query'],
   ['txn'],
   ['nodes'],
   ['locking'],

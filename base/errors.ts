@@ -16,7 +16,10 @@ export type ErrorCode =
   | 'CORRUPT'
   | 'IO'
   | 'COMMIT_UNKNOWN'
-  | 'XUDY0023';
+  | QueryErrorCode;
+
+/** A code of the W3C's, such as `XPST0003`, or `Q{namespace}name` for an error that a query raises itself. */
+export type QueryErrorCode = `${'XP' | 'XQ' | 'XU' | 'FO' | 'SE'}${string}` | `Q{${string}}${string}`;
 
 export interface ErrorDetails {
   readonly cause?: unknown;

@@ -1,0 +1,3 @@
+import type { BuiltIn } from './definition.ts';
+
+export const HIGHER_ORDER_FUNCTIONS: readonly BuiltIn[] = [];

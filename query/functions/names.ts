@@ -1,0 +1,3 @@
+import type { BuiltIn } from './definition.ts';
+
+export const NAME_FUNCTIONS: readonly BuiltIn[] = [];

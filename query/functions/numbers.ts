@@ -1,0 +1,3 @@
+import type { BuiltIn } from './definition.ts';
+
+export const NUMBER_FUNCTIONS: readonly BuiltIn[] = [];

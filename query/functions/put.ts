@@ -1,0 +1,3 @@
+import type { BuiltIn } from './definition.ts';
+
+export const PUT_FUNCTIONS: readonly BuiltIn[] = [];

@@ -1,0 +1,3 @@
+import type { BuiltIn } from './definition.ts';
+
+export const RESOURCE_FUNCTIONS: readonly BuiltIn[] = [];

@@ -1,0 +1,3 @@
+import type { BuiltIn } from './definition.ts';
+
+export const SEQUENCE_FUNCTIONS: readonly BuiltIn[] = [];

@@ -1,0 +1,16 @@
+/** The fixed limits of queries. docs/limits.md states each of them. */
+export const queryLimits = {
+  /** Characters in one module. */
+  textLength: 16 * 1024 * 1024,
+  /** Expressions within expressions, and types within types. */
+  nesting: 500,
+  modules: 1_000,
+  /** Calls that have not returned, tail calls included. The JavaScript stack may end others sooner. */
+  callDepth: 1_000_000,
+  /** Items that are held at once in one sequence, array or map. */
+  sequenceLength: 16_000_000,
+  /** Integers that are taken one by one from a range. */
+  rangeLength: 1_000_000_000,
+  /** The digits of an integer or decimal. */
+  digits: 100_000,
+} as const;
