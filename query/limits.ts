@@ -4,6 +4,10 @@ export const queryLimits = {
   textLength: 16 * 1024 * 1024,
   /** Expressions within expressions, and types within types. */
   nesting: 500,
+  /** Tokens and directly constructed nodes in one module. */
+  tokens: 1_000_000,
+  /** What a short text can multiply: imported names, namespaces in scope of constructors, and parameters of `concat#n`. */
+  implied: 2_000_000,
   modules: 1_000,
   /** Calls that have not returned, tail calls included. The JavaScript stack may end others sooner. */
   callDepth: 1_000_000,

@@ -45,6 +45,7 @@ function readName(parser: Parser, what: string): Name {
 /** The parser stands right before a "<". */
 export function parseDirectConstructor(parser: Parser): Expression {
   const at = parser.offset;
+  parser.count();
   if (parser.skip('<!--')) return parseComment(parser, at);
   if (parser.skip('<?')) return parseInstruction(parser, at);
   parser.offset++;
@@ -88,6 +89,7 @@ function parseInstruction(parser: Parser, at: number): Expression {
 function parseAttributes(parser: Parser): DirectAttribute[] {
   const attributes: DirectAttribute[] = [];
   while (parser.skipSpace() && parser.ncNameAt(parser.offset) !== '') {
+    parser.count();
     const name = readName(parser, 'the name of an attribute');
     parser.skipSpace();
     if (!parser.skip('=')) throw unexpectedCharacter(parser, '"="');
@@ -143,7 +145,7 @@ function parseContent(parser: Parser, tag: string, elementAt: number): (DirectTe
       throw parser.error(`The element is never closed with </${excerpt(tag)}>.`, elementAt);
     }
     if (parser.text[parser.offset] === '{') {
-      content.push(parser.enclosed());
+      content.push({ kind: 'sequence', at: parser.offset, items: [parser.enclosed()] });
     } else {
       parser.enter();
       content.push(parseDirectConstructor(parser));

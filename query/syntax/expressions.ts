@@ -74,7 +74,13 @@ function parseTypeswitch(parser: Parser): Expression {
   const cases = parser.separated('case', parseTypeswitchCase);
   parser.expect('default');
   const name = parser.sees('$') ? parser.variableName() : undefined;
-  return { kind: 'typeswitch', operand, cases, otherwise: { name, types: [], result: parseAfter(parser, 'return') }, at };
+  return {
+    kind: 'typeswitch',
+    operand,
+    cases,
+    otherwise: { name, types: [], result: parseAfter(parser, 'return') },
+    at,
+  };
 }
 
 function parseTypeswitchCase(parser: Parser): TypeswitchCase {

@@ -13,7 +13,9 @@ export function parseFlwor(parser: Parser): Expression {
 function parseClauses(parser: Parser): Clause[] {
   switch (parser.acceptOneOf('for', 'let', 'where', 'count', 'group', 'stable', 'order')) {
     case 'for':
-      return parser.sees('tumbling') || parser.sees('sliding') ? [parseWindow(parser)] : parser.separated(',', parseFor);
+      return parser.sees('tumbling') || parser.sees('sliding')
+        ? [parseWindow(parser)]
+        : parser.separated(',', parseFor);
     case 'let':
       return parser.separated(',', () => ({ kind: 'let', ...parseBinding(parser, ':=') }));
     case 'where':

@@ -158,7 +158,8 @@ function parseInitializer(parser: Parser): Initializer {
 function parseAnnotated(parser: Parser, at: number): Declaration {
   let annotations: Annotation[] = parseAnnotations(parser);
   // The keyword of XQuery Update 1.0 means the same as the annotation %updating.
-  if (parser.sees('updating')) annotations = [...annotations, { name: parser.name(), values: [] }, ...parseAnnotations(parser)];
+  if (parser.sees('updating'))
+    annotations = [...annotations, { name: parser.name(), values: [] }, ...parseAnnotations(parser)];
   if (parser.expectOneOf('variable', 'function') === 'variable') {
     return { kind: 'variable', annotations, ...parseVariable(parser), ...parseInitializer(parser), at };
   }

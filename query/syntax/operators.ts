@@ -114,6 +114,7 @@ function parsePragma(parser: Parser): Name {
   const name = parser.name('the name of a pragma');
   if (name.at !== start) throw parser.error('A comment cannot come before the name of a pragma.', start);
   if (parser.skipSpace()) readSection(parser, '#)', 'pragma', at);
-  else if (!parser.skip('#)')) throw parser.error('Expected a space or "#)" after the name of a pragma.', parser.offset);
+  else if (!parser.skip('#)'))
+    throw parser.error('Expected a space or "#)" after the name of a pragma.', parser.offset);
   return name;
 }

@@ -111,7 +111,10 @@ export class Parser extends Scanner {
   unexpected(expected: string): DeweyError {
     const token = this.peek();
     const shown = /^["']/.test(token.text) ? `the string ${excerpt(token.text)}` : `"${excerpt(token.text)}"`;
-    return this.error(`Expected ${expected}, but found ${token.kind === 'end' ? 'the end of the query' : shown}.`, token.at);
+    return this.error(
+      `Expected ${expected}, but found ${token.kind === 'end' ? 'the end of the query' : shown}.`,
+      token.at,
+    );
   }
 
   name(what = 'a name'): Name {

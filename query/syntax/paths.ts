@@ -1,9 +1,24 @@
+import type { Axis } from '../tree/node.ts';
 import type { Parser } from './parser.ts';
 import { parsePostfixes, parsePredicate, parsePrimary } from './primaries.ts';
 import type { Token } from './scanner.ts';
-import { AXES, type Axis, type Expression, type KindTest, type NameTest } from './tree.ts';
+import type { Expression, KindTest, NameTest } from './tree.ts';
 import { parseKindTest, parseNameTest, seesKindTest } from './types.ts';
 
+const AXES: readonly Axis[] = [
+  'child',
+  'descendant',
+  'attribute',
+  'self',
+  'descendant-or-self',
+  'following-sibling',
+  'following',
+  'parent',
+  'ancestor',
+  'preceding-sibling',
+  'preceding',
+  'ancestor-or-self',
+];
 const STEP_SYMBOLS = new Set(['*', '@', '.', '..', '$', '(', '[', '?', '%', '<', '``[']);
 
 /** A leading slash takes whatever could start a step: `/ * 5` is an error, and not a product. */

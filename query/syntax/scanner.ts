@@ -6,6 +6,7 @@
 import type { DeweyError } from '../../base/errors.ts';
 import { codePointLabel, excerpt } from '../../xml/faults.ts';
 import { findForbiddenCharacter, isXmlCharacter, NAME_PATTERN } from '../../xml/names.ts';
+import { queryLimits } from '../limits.ts';
 import type { Source } from './source.ts';
 import type { Literal, Name, NameTest } from './tree.ts';
 
@@ -43,13 +44,17 @@ export class Scanner {
   offset = 0;
   #token: Token | undefined;
   #tokenOffset = -1;
+  #count = 0;
 
   constructor(source: Source) {
     this.source = source;
     this.text = source.text;
     const forbidden = findForbiddenCharacter(this.text);
     if (forbidden !== -1) {
-      throw this.error(`A query cannot hold the character ${codePointLabel(this.text.charCodeAt(forbidden))}.`, forbidden);
+      throw this.error(
+        `A query cannot hold the character ${codePointLabel(this.text.charCodeAt(forbidden))}.`,
+        forbidden,
+      );
     }
   }
 
@@ -72,8 +77,15 @@ export class Scanner {
 
   next(): Token {
     const token = this.peek();
+    this.count();
     this.offset = token.at + token.text.length;
     return token;
+  }
+
+  /** Bounds the size of the tree, which takes a hundred times the memory of its text. */
+  count(): void {
+    if (++this.#count <= queryLimits.tokens) return;
+    throw this.source.limitError('the tokens in a query', queryLimits.tokens, 'Pass data in variables.', this.offset);
   }
 
   /** Reads these very characters, if they are next. */

@@ -1,6 +1,6 @@
-import type { DeweyError } from '../../base/errors.ts';
+import type { DeweyError, QueryErrorCode } from '../../base/errors.ts';
 import { limitError } from '../../base/limits.ts';
-import { type Place, queryError } from '../errors.ts';
+import { locate, type Place, queryError } from '../errors.ts';
 import { queryLimits } from '../limits.ts';
 
 /** How many of the ascending `offsets` are at most `offset`. */
@@ -25,8 +25,11 @@ export class Source {
 
   /** `module` names a library module in errors. */
   constructor(text: string, module?: string) {
-    this.text = text.replace(/\r\n?/g, '\n');
     this.#module = module;
+    if (text.length > queryLimits.textLength) {
+      throw this.limitError('the length of a query', queryLimits.textLength, 'Pass data in variables.', 0);
+    }
+    this.text = text.replace(/\r\n?/g, '\n');
     for (const match of this.text.matchAll(/\n|[\ud800-\udbff][\udc00-\udfff]/g)) {
       (match[0] === '\n' ? this.#lineStarts : this.#pairEnds).push(match.index + match[0].length);
     }
@@ -39,12 +42,16 @@ export class Source {
     return this.#module === undefined ? { line, column } : { line, column, module: this.#module };
   }
 
-  error(code: string, message: string, offset: number): DeweyError {
+  error(code: QueryErrorCode, message: string, offset: number): DeweyError {
     return queryError(code, message, this.place(offset));
+  }
+
+  limitError(what: string, limit: number, remedy: string, offset: number): DeweyError {
+    return locate(limitError(what, limit, remedy), this.place(offset));
   }
 
   nestingError(offset: number): DeweyError {
     const remedy = 'Split the expression, with variables or functions.';
-    return limitError('the depth of nested or chained expressions', queryLimits.nesting, remedy, this.place(offset));
+    return this.limitError('the depth of nested or chained expressions', queryLimits.nesting, remedy, offset);
   }
 }

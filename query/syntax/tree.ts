@@ -3,6 +3,7 @@
  * Only nesting bounds the parser's stack. A chain such as `a + b + c` is read in a loop and gives a tree as deep as
  * the chain is long, so whoever recurses over the tree must count the depth.
  */
+import type { Axis } from '../tree/node.ts';
 
 /** `uri` is set for `Q{uri}local` alone. */
 export interface Name {
@@ -118,24 +119,8 @@ export interface CatchClause {
   readonly result: Expression;
 }
 
-export const AXES = [
-  'child',
-  'descendant',
-  'attribute',
-  'self',
-  'descendant-or-self',
-  'following-sibling',
-  'following',
-  'parent',
-  'ancestor',
-  'preceding-sibling',
-  'preceding',
-  'ancestor-or-self',
-] as const;
-export type Axis = (typeof AXES)[number];
-
-export type GeneralComparison = '=' | '!=' | '<' | '<=' | '>' | '>=';
-export type ValueComparison = 'eq' | 'ne' | 'lt' | 'le' | 'gt' | 'ge';
+type GeneralComparison = '=' | '!=' | '<' | '<=' | '>' | '>=';
+type ValueComparison = 'eq' | 'ne' | 'lt' | 'le' | 'gt' | 'ge';
 export type BinaryOperator =
   | GeneralComparison
   | ValueComparison
@@ -210,6 +195,7 @@ interface Fields {
   'direct-element': {
     name: Name;
     attributes: readonly DirectAttribute[];
+    /** An enclosed expression is a `sequence`. */
     content: readonly (DirectText | Expression)[];
   };
   'named-constructor': {
