@@ -138,7 +138,7 @@ class Pipeline {
     };
     this.#push({ kind: 'group', keys, rest, place }, syntax[0].name);
     this.scope = this.scope.with({
-      locals: { variables: { get, values: () => regrouped.values() }, outer: before.around.locals },
+      locals: { variables: { get, values: () => regrouped.values() }, outer: this.#outside },
     });
   }
 

@@ -21,6 +21,7 @@ export class Module {
   readonly output: ReadonlyMap<string, string>;
   readonly globals = new Map<Global, Syntax.Declaration<'variable'>>();
   readonly functions = new Map<UserFunction, Syntax.Declaration<'function'>>();
+  readonly contextItem: Syntax.Declaration<'context-item'> | undefined;
   readonly publicGlobals: Global[] = [];
   readonly publicFunctions: UserFunction[] = [];
 
@@ -30,6 +31,7 @@ export class Module {
     this.tree = tree;
     this.scope = topScope(tree, source, defaults, shared);
     this.output = outputDeclarations(tree, this.scope);
+    this.contextItem = contextItemDeclaration(tree, this.scope);
     for (const declaration of tree.declarations) {
       if (declaration.kind === 'variable') this.#declareVariable(declaration);
       else if (declaration.kind === 'function') this.#declareFunction(declaration);
@@ -121,6 +123,15 @@ export class Module {
     if (overloads.has(arity)) throw duplicate('XQST0034', `${target.name.qualified}#${arity}`, place);
     functions.set(key, overloads.set(arity, target));
   }
+}
+
+function contextItemDeclaration(tree: Syntax.Module, scope: Scope): Syntax.Declaration<'context-item'> | undefined {
+  const [first, second] = tree.declarations.filter((declaration) => declaration.kind === 'context-item');
+  if (second !== undefined) throw scope.error('XQST0099', 'The context item is declared twice.', second);
+  if (tree.target !== undefined && first?.value !== undefined) {
+    throw scope.error('XQST0113', 'Only a main module can give the context item a value.', first);
+  }
+  return first;
 }
 
 function duplicate(code: 'XQST0034' | 'XQST0049', name: string, place: Place): DeweyError {

@@ -101,24 +101,10 @@ function declareSupplied(names: readonly string[], scope: Scope): Global[] {
 
 function contextItemOf(modules: readonly Module[], main: Module): ContextItemDeclaration {
   const types: SequenceType[] = [];
-  let result: ContextItemDeclaration = {
-    types,
-    isExternal: true,
-    value: undefined,
-    place: main.scope.place({ at: 0 }),
-  };
-  for (const module of modules) {
-    const { scope } = module;
-    const [declaration, second] = module.tree.declarations.filter((other) => other.kind === 'context-item');
-    if (declaration === undefined) continue;
-    if (second !== undefined) throw scope.error('XQST0099', 'The context item is declared twice.', second);
-    const { type, external, value } = declaration;
-    if (type !== undefined) types.push({ item: itemType(type, scope), occurrence: '1' });
-    if (module === main) {
-      result = { types, isExternal: external, value: value && scope.simple(value), place: scope.place(declaration) };
-    } else if (value !== undefined) {
-      throw scope.error('XQST0113', 'Only a main module can give the context item a value.', declaration);
-    }
+  for (const { contextItem, scope } of modules) {
+    if (contextItem?.type !== undefined) types.push({ item: itemType(contextItem.type, scope), occurrence: '1' });
   }
-  return result;
+  const { contextItem, scope } = main;
+  const value = contextItem?.value && scope.simple(contextItem.value);
+  return { types, isExternal: contextItem?.external ?? true, value, place: scope.place(contextItem ?? { at: 0 }) };
 }

@@ -1,4 +1,5 @@
 /** The first part of a prolog, which sets the static context, and the options. */
+import type { DeweyError } from '../../base/errors.ts';
 import { excerpt } from '../../xml/faults.ts';
 import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../../xml/model.ts';
 import { NAMESPACE } from '../core/namespaces.ts';
@@ -70,7 +71,7 @@ function readSettings(declarations: readonly Syntax.Declaration[], source: Sourc
   const settings = new Map<Syntax.SettingName, Syntax.Declaration<'setting'>>();
   for (const declaration of declarations) {
     const { kind, at } = declaration;
-    if (kind === 'schema-import') throw source.error('XQST0009', 'Schemas are not supported.', at);
+    if (kind === 'schema-import') throw schemaImportError(declaration, source);
     if (kind !== 'setting') continue;
     const { name, value } = declaration;
     if (settings.has(name)) throw source.error(REPETITION_CODES[name], `The prolog declares ${name} twice.`, at);
@@ -82,6 +83,13 @@ function readSettings(declarations: readonly Syntax.Declaration[], source: Sourc
     throw source.error('XUST0026', 'Schemas are not supported, so revalidation can only be "skip".', revalidation.at);
   }
   return settings;
+}
+
+/** A fault in the declaration itself is reported first. */
+function schemaImportError({ prefix, uri, at }: Syntax.Declaration<'schema-import'>, source: Source): DeweyError {
+  checkNamespace(prefix ?? '', '', at, source);
+  if (prefix !== undefined && uri === '') return source.error('XQST0057', 'A prefix needs a namespace.', at);
+  return source.error('XQST0009', 'Schemas are not supported.', at);
 }
 
 function defaultCollation(settings: Settings, baseUri: string | undefined, source: Source): string {
@@ -111,7 +119,10 @@ function namespaces(tree: Syntax.Module, settings: Settings, source: Source, def
   };
   if (tree.target !== undefined) declare(tree.target);
   for (const declaration of tree.declarations) {
-    if (declaration.kind === 'namespace' || declaration.kind === 'module-import') declare(declaration);
+    if (declaration.kind === 'namespace') declare(declaration);
+    if (declaration.kind !== 'module-import') continue;
+    // A library may import the other modules of its namespace under its own prefix.
+    if (declaration.prefix !== tree.target?.prefix || declaration.uri !== tree.target?.uri) declare(declaration);
   }
   const element = settings.get('default element namespace');
   if (element !== undefined) declared.set('', element.value);

@@ -83,7 +83,7 @@ function parseImport(parser: Parser, at: number): Declaration {
   if (isSchema && prefix === undefined && parser.accept('default')) parser.expect('element', 'namespace');
   const uri = parser.uri().value;
   const locations = parser.accept('at') ? parser.separated(',', () => parser.uri().value) : [];
-  return isSchema ? { kind: 'schema-import', at } : { kind: 'module-import', prefix, uri, locations, at };
+  return isSchema ? { kind: 'schema-import', prefix, uri, at } : { kind: 'module-import', prefix, uri, locations, at };
 }
 
 function setting(name: SettingName, value: string, at: number): Declaration {

@@ -239,7 +239,7 @@ interface DeclarationFields {
   setting: { name: SettingName; value: string };
   namespace: { prefix: string; uri: string };
   'decimal-format': { name?: Name; properties: readonly { readonly name: Name; readonly value: string }[] };
-  'schema-import': unknown;
+  'schema-import': { prefix?: string; uri: string };
   'module-import': { prefix?: string; uri: string; locations: readonly string[] };
   option: { name: Name; value: string };
   'context-item': Initializer & { type?: ItemType };
