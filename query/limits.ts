@@ -5,7 +5,7 @@ export const queryLimits = {
   /** Expressions within expressions, and types within types. */
   nesting: 500,
   /** Tokens and directly constructed nodes in one module. */
-  tokens: 1_000_000,
+  tokens: 500_000,
   /** What a short text can multiply: imported names, namespaces in scope of constructors, and parameters of `concat#n`. */
   implied: 2_000_000,
   modules: 1_000,
