@@ -168,6 +168,7 @@ export class DocumentReader implements TokenizerHost {
     const doctype = yield* inStrides(new DtdReader(text, start, { entities, attributeLists, budget, version }).read());
     this.#prolog = { ...this.#prolog, doctype: { ...doctype, position: this.#collector?.nodeCount ?? 0 } };
     if (attributeLists.ids.length > 0) this.#prolog = { ...this.#prolog, idAttributes: attributeLists.ids };
+    if (attributeLists.idrefs.length > 0) this.#prolog = { ...this.#prolog, idrefAttributes: attributeLists.idrefs };
     if (attributeLists.hasEffect) this.#builder.attributeLists = attributeLists;
     this.#entities = entities;
     // Defaults multiply the work in a piece.

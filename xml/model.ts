@@ -41,6 +41,8 @@ export interface Prolog {
   readonly doctype?: Doctype;
   /** The qualified names, element then attribute, that the DTD declares as IDs. */
   readonly idAttributes?: readonly (readonly [string, string])[];
+  /** Likewise, those of the types IDREF and IDREFS. */
+  readonly idrefAttributes?: readonly (readonly [string, string])[];
 }
 
 /**

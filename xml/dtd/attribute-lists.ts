@@ -4,7 +4,7 @@ import { inputLimits, tooManyAttributes } from '../limits.ts';
 import { detach } from '../strings.ts';
 import type { ExpansionBudget } from './budget.ts';
 
-export type AttributeType = 'cdata' | 'id' | 'tokens';
+export type AttributeType = 'cdata' | 'id' | 'idref' | 'tokens';
 
 interface AttributeList {
   readonly types: Map<string, AttributeType>;
@@ -26,6 +26,7 @@ function isGiven(name: string, attributes: readonly string[], length: number): b
 /** What a DTD says about attributes, by the qualified names as written. */
 export class AttributeLists {
   readonly ids: [string, string][] = [];
+  readonly idrefs: [string, string][] = [];
   /** The most defaults that one element can gain. */
   mostDefaults = 0;
   /** False if `apply` would never change anything. */
@@ -47,6 +48,7 @@ export class AttributeLists {
     list.types.set(name, type);
     list.normalises ||= type !== 'cdata';
     if (type === 'id') this.ids.push([detach(element), detach(name)]);
+    if (type === 'idref') this.idrefs.push([detach(element), detach(name)]);
     if (value !== undefined) list.defaults.push({ name, value: type === 'cdata' ? value : collapseSpaces(value) });
     this.mostDefaults = Math.max(this.mostDefaults, list.defaults.length);
     this.hasEffect ||= list.normalises || value !== undefined;

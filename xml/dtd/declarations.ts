@@ -23,7 +23,7 @@ export interface EntityDeclaration {
   readonly unparsed: boolean;
 }
 
-const TOKEN_TYPES = new Set(['IDREF', 'IDREFS', 'ENTITY', 'ENTITIES', 'NMTOKEN', 'NMTOKENS']);
+const TOKEN_TYPES = new Set(['ENTITY', 'ENTITIES', 'NMTOKEN', 'NMTOKENS']);
 
 function skipOccurrence(cursor: Cursor): void {
   if (!cursor.accept('?') && !cursor.accept('*')) cursor.accept('+');
@@ -84,6 +84,7 @@ function* readAttributeType(cursor: Cursor): Work<AttributeType> {
     const keyword = cursor.name();
     if (keyword === 'CDATA') return 'cdata';
     if (keyword === 'ID') return 'id';
+    if (keyword === 'IDREF' || keyword === 'IDREFS') return 'idref';
     if (TOKEN_TYPES.has(keyword)) return 'tokens';
     if (keyword !== 'NOTATION') {
       cursor.offset -= keyword.length;

@@ -27,7 +27,7 @@ export function* inStrides<Result>(work: Work<Result>): Work<Result> {
 }
 
 const S = '[ \\t\\n]';
-const TEXT_DECLARATION = new RegExp(
+export const TEXT_DECLARATION = new RegExp(
   `^<\\?xml(?:${S}+version${S}*=${S}*(["'])(1\\.[0-9]+)\\1)?${S}+encoding${S}*=${S}*(["'])[A-Za-z][\\w.-]*\\3${S}*\\?>`,
 );
 
