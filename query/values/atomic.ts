@@ -24,11 +24,22 @@ export abstract class Boxed<Value> {
 /** xs:untypedAtomic, xs:anyURI, or a type derived from xs:string. */
 export class Textual extends Boxed<string> {}
 
+/** The mark is never set. It keeps the compiler from concluding that what is not untyped is not `Textual`. */
+type Untyped = Textual & { readonly mark: 'untyped' };
+
 /** xs:double or xs:float. A float's value has been through `Math.fround`. */
 export class Floating extends Boxed<number> {}
 
 /** xs:decimal itself, even if its value is whole. */
-export class ExactDecimal extends Boxed<Decimal> {}
+export class ExactDecimal extends Boxed<Decimal> {
+  #nearestDouble: number | undefined;
+
+  /** Kept, because a literal may meet a million doubles and the conversion goes through text. */
+  get nearestDouble(): number {
+    this.#nearestDouble ??= this.value.toNumber();
+    return this.#nearestDouble;
+  }
+}
 
 /** A type derived from xs:integer. */
 export class NarrowInteger extends Boxed<Integer> {}
@@ -80,6 +91,10 @@ export function double(value: number): Floating {
   return new Floating(XS.double, value);
 }
 
+export function float(value: number): Floating {
+  return new Floating(XS.float, Math.fround(value));
+}
+
 export function qName(name: XmlName): QName {
   return new QName(XS.QName, name);
 }
@@ -92,4 +107,8 @@ export function integer(value: bigint): Integer {
 export function isNumeric(value: unknown): value is Numeric {
   if (typeof value !== 'object') return typeof value === 'number' || typeof value === 'bigint';
   return value instanceof Floating || value instanceof ExactDecimal || value instanceof NarrowInteger;
+}
+
+export function isUntyped(value: unknown): value is Untyped {
+  return value instanceof Textual && value.type === XS.untypedAtomic;
 }
