@@ -2,8 +2,8 @@ import { type Binding, expandedName, XML_NAMESPACE } from '../../xml/model.ts';
 import { checkBinding } from '../../xml/names.ts';
 import type { Expression } from '../core/expression.ts';
 import type { Place } from '../errors.ts';
-import { collapseSpace } from '../syntax/scanner.ts';
 import type * as Syntax from '../syntax/tree.ts';
+import { collapseSpace } from '../values/whitespace.ts';
 import { type Scope, written } from './scope.ts';
 
 export function template(syntax: readonly (string | Syntax.Expression)[], scope: Scope, place: Place): Expression {

@@ -1,7 +1,8 @@
 import type { DeweyError } from '../../base/errors.ts';
 import { excerpt } from '../../xml/faults.ts';
 import { queryLimits } from '../limits.ts';
-import { collapseSpace, Scanner } from './scanner.ts';
+import { collapseSpace } from '../values/whitespace.ts';
+import { Scanner } from './scanner.ts';
 import type { Source } from './source.ts';
 import type { Expression, Name, UriLiteral } from './tree.ts';
 

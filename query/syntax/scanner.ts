@@ -7,6 +7,7 @@ import type { DeweyError } from '../../base/errors.ts';
 import { codePointLabel, excerpt } from '../../xml/faults.ts';
 import { findForbiddenCharacter, isXmlCharacter, NAME_PATTERN } from '../../xml/names.ts';
 import { queryLimits } from '../limits.ts';
+import { collapseSpace } from '../values/whitespace.ts';
 import type { Source } from './source.ts';
 import type { Literal, Name, NameTest } from './tree.ts';
 
@@ -31,10 +32,6 @@ function matchAt(pattern: RegExp, text: string, offset: number): RegExpExecArray
 
 function isSpace(code: number): boolean {
   return code === 0x20 || code === 0x0a || code === 0x09;
-}
-
-export function collapseSpace(text: string): string {
-  return text.replace(/[ \t\n\r]+/g, ' ').replace(/^ | $/g, '');
 }
 
 export class Scanner {

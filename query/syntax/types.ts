@@ -1,7 +1,7 @@
 /** Sequence types and node tests, and the annotations and parameters that functions have. */
 
+import { collapseSpace } from '../values/whitespace.ts';
 import type { Parser } from './parser.ts';
-import { collapseSpace } from './scanner.ts';
 import type { Annotation, ItemType, KindTest, Literal, Name, NameTest, SequenceType, Variable } from './tree.ts';
 
 const KIND_TESTS: ReadonlySet<string> = new Set<KindTest['kind']>([
