@@ -4,6 +4,7 @@ import { Readable } from 'node:stream';
 import { invalidArgument } from '../base/errors.ts';
 import { limitError } from '../base/limits.ts';
 import { Slicer } from '../base/slices.ts';
+import { binaryPieces } from '../nodes/binary.ts';
 import { documentNotFound } from '../nodes/documents.ts';
 import { joinText } from '../nodes/node-cursor.ts';
 import { notXml } from '../nodes/reading.ts';
@@ -89,11 +90,4 @@ function* encodedPieces(trees: Trees, entry: CatalogEntry, options: StreamOption
   for (const piece of textPieces(trees, entry, options)) yield encoder.write(piece);
   const last = encoder.end();
   if (last.length > 0) yield last;
-}
-
-function* binaryPieces(trees: Trees, { label }: CatalogEntry): Generator<Uint8Array> {
-  const cursor = trees.cursor();
-  // The caller may write to what it gets, so it never gets a part of a page.
-  for (cursor.find(label); cursor.next() && cursor.isWithin(label); )
-    yield cursor.record.overflows ? cursor.payload() : Buffer.from(cursor.payload());
 }

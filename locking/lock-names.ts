@@ -22,10 +22,16 @@ export function documentNameLock(name: string): string {
   return `\x00${name}`;
 }
 
+/** It stands for every name in and below a folder, such as `orders/`, or '' for all. No name holds a NUL. */
+export function folderLock(folder: string): string {
+  return `\x00\x00${folder}`;
+}
+
 export function describeLock(name: string, documentName: (document: Label) => string): string {
   let end = 0;
   while (end < name.length && name.charCodeAt(end) !== 0) end += divisionLength(name.charCodeAt(end));
   const suffix = name.slice(end + 1);
+  if (name.startsWith(folderLock(''))) return `the list of documents in ${JSON.stringify(suffix.slice(1))}`;
   if (end === 0) return `the document name ${JSON.stringify(suffix)}`;
   const label = name.slice(0, end);
   const stored = isVirtual(label) ? label.slice(0, -1) : label;

@@ -8,7 +8,7 @@
  */
 import { ancestorAt, type Label, levelOf, stepUp } from '../dewey/label.ts';
 import type { Grant, Owner, Request } from './lock.ts';
-import { describeLock, documentNameLock } from './lock-names.ts';
+import { describeLock, documentNameLock, folderLock } from './lock-names.ts';
 import type { LockTable } from './lock-table.ts';
 import { EDGE_MODES, type Modes, type ModeTable, unionOver } from './modes.ts';
 import { type Access, type EdgeAccess, type Protocol, STRENGTH_OF, type Strength } from './protocol.ts';
@@ -113,9 +113,15 @@ export class Locker implements Owner {
 
   /** Whoever has nodes of a document shares its name, and whoever replaces, removes or renames it has the name alone. */
   lockDocumentName(document: string, access: 'read' | 'write'): void {
-    const name = documentNameLock(document);
-    const modes = this.#wanted(name, EDGE_MODES, access === 'read' ? EDGE_READ : EDGE_WRITE);
-    this.#acquire(name, EDGE_MODES, modes, undefined, true);
+    for (let end = 0; access === 'write' && end !== -1; end = document.indexOf('/', end + 1)) {
+      this.#lockApart(folderLock(end === 0 ? '' : document.slice(0, end + 1)), EDGE_INSERT);
+    }
+    this.#lockApart(documentNameLock(document), access === 'read' ? EDGE_READ : EDGE_WRITE);
+  }
+
+  /** Keeps others from storing, removing or renaming any document whose name begins with `prefix`. */
+  lockDocumentList(prefix: string): void {
+    this.#lockApart(folderLock(prefix.slice(0, prefix.lastIndexOf('/') + 1)), EDGE_READ);
   }
 
   /** Whether an edge access keeps all other transactions' inserts out of its gap. */
@@ -141,6 +147,11 @@ export class Locker implements Owner {
     if (this.waiting !== undefined) this.#table.cancel(this.waiting, reason());
     for (const grant of this.grants.values()) this.#table.release(grant);
     this.grants.clear();
+  }
+
+  /** For a lock that stands below no node. */
+  #lockApart(name: string, modes: Modes): void {
+    this.#acquire(name, EDGE_MODES, this.#wanted(name, EDGE_MODES, modes), undefined, true);
   }
 
   #isTooDeep(label: Label, levelsBelow: number): boolean {

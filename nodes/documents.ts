@@ -29,6 +29,10 @@ export function documentNotFound(name: string): DeweyError {
   );
 }
 
+function compareNames(left: string, right: string): number {
+  return Buffer.compare(Buffer.from(left), Buffer.from(right));
+}
+
 /** The catalog as one transaction sees it, with its own puts, removals and renames. */
 export class Documents {
   /** By the label of the document node. */
@@ -58,6 +62,15 @@ export class Documents {
     document.name = name;
     document.held ||= access !== undefined;
     return document;
+  }
+
+  /** Those whose names begin with `prefix`, in the order of their names. */
+  list(prefix: string, locksList: boolean): OpenDocument[] {
+    if (locksList) this.#locks.lockDocumentList(prefix);
+    const names = Array.from(this.#store.published.catalog.list(prefix), ({ name }) => name);
+    const own = [...(this.#changed?.keys() ?? [])].filter((name) => name.startsWith(prefix));
+    const all = own.length === 0 ? names : [...new Set([...names, ...own])].sort(compareNames);
+    return all.flatMap((name) => this.find(name, undefined) ?? []);
   }
 
   /** Locks the name of a document that was found without a lock. False if it has gone since. */

@@ -2,8 +2,14 @@
 import type { XNode } from '../tree/node.ts';
 import type { Stream } from '../values/stream.ts';
 
+export interface Meter {
+  tick(work?: number): void;
+}
+
 /** The stored documents, as one snapshot or one transaction sees them. */
 export interface Library {
+  /** Says which run reads from now on, so that long reads can be stopped. */
+  serve(run: Meter): void;
   /** `undefined` if there is none of that name, or it is a binary file. */
   document(name: string): XNode | undefined;
   /** The XML documents whose names begin with `prefix`, in document order. */

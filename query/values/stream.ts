@@ -8,6 +8,8 @@ export interface Stream<Member = Item> {
   next(): Member | undefined;
   /** How many items are left, if that is known without reading them. Only a count beyond 2^53 is rounded. */
   remaining?(): number | undefined;
+  /** Counts what is left, faster than reading it. It ends the stream. */
+  count?(): number;
   /** Passes over up to `count` items, faster than reading them. */
   skip?(count: number): void;
   /** The items that are left, if they are held already. It ends the stream. */
@@ -56,7 +58,7 @@ export function collect<Member>(stream: Stream<Member>): readonly Member[] {
 }
 
 export function countOf(stream: Stream<unknown>): number {
-  let count = stream.remaining?.();
+  let count = stream.remaining?.() ?? stream.count?.();
   if (count === undefined) for (count = 0; stream.next() !== undefined; ) count++;
   return count;
 }
