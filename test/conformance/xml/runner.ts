@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { DeweyError, messageOf } from '../../base/errors.ts';
-import { openRoundTripper, type RoundTripper } from '../xml/round-trip.ts';
+import { DeweyError, messageOf } from '../../../base/errors.ts';
+import { openRoundTripper, type RoundTripper } from '../../xml/round-trip.ts';
 import { canonicalForm } from './canonical.ts';
 import { type ConformanceCase, readCatalog } from './catalog.ts';
 import { knownFailures } from './known-failures.ts';

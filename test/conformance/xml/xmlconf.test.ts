@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { findSuite } from '../support/suites.ts';
+import { findSuite } from '../../support/suites.ts';
 import { runConformance } from './runner.ts';
 
 const suite = findSuite('xmlconf');
