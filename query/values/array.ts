@@ -4,6 +4,7 @@
  * ARRAY-1: a list is only ever added to, and only if `append` made it. Such a list is never handed out.
  */
 import { queryError } from '../errors.ts';
+import type { Run } from '../runtime/run.ts';
 import type { Integer, NarrowInteger } from './atomic.ts';
 import { coerce } from './coerce.ts';
 import { FunctionItem, type Sequence } from './items.ts';
@@ -68,13 +69,14 @@ export class XArray extends FunctionItem {
     return part;
   }
 
-  append(member: Sequence): XArray {
+  append(member: Sequence, run: Run): XArray {
     const isAtEnd = this.#start + this.#size === this.#list.length;
     // A queue would otherwise keep all that ever passed through it.
     if (this.#canGrow && isAtEnd && this.#start <= this.#size) {
       (this.#list as Sequence[]).push(member);
       return this.#window(this.#start, this.#size + 1);
     }
+    run.tick(this.#size);
     const list = this.#list.slice(this.#start, this.#start + this.#size);
     list.push(member);
     const array = new XArray(list);

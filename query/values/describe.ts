@@ -1,7 +1,7 @@
 /** Types and values in words, for messages. */
 import type { QueryErrorCode } from '../../base/errors.ts';
+import { excerpt } from '../../xml/faults.ts';
 import { expandedName } from '../../xml/model.ts';
-import { pieceEnd } from '../../xml/strings.ts';
 import { type QueryError, queryError } from '../errors.ts';
 import { NODE, type NodeKind, XNode } from '../tree/node.ts';
 import { typeOf } from './atomic.ts';
@@ -11,8 +11,6 @@ import { type Item, isAtomic, type Sequence } from './items.ts';
 import { allowsCount, isAnything, matchesItem } from './matching.ts';
 import type { ItemType, NodeTest, SequenceType } from './sequence-type.ts';
 import { isArray, isMap } from './structures.ts';
-
-const QUOTED_LENGTH_MAX = 60;
 
 const KIND_TESTS: Readonly<Record<NodeKind, string>> = {
   [NODE.document]: 'document-node',
@@ -26,7 +24,7 @@ const KIND_TESTS: Readonly<Record<NodeKind, string>> = {
 
 /** A user's text in quotation marks, cut short if it is long. */
 export function quote(text: string): string {
-  return text.length > QUOTED_LENGTH_MAX ? `"${text.slice(0, pieceEnd(text, QUOTED_LENGTH_MAX))}..."` : `"${text}"`;
+  return `"${excerpt(text)}"`;
 }
 
 function testToString({ kind, uri = '', local, annotation, root }: NodeTest): string {

@@ -51,8 +51,13 @@ export class XMap extends FunctionItem {
   }
 
   get(key: Atomic): Sequence | undefined {
+    return this.entry(key)?.[1];
+  }
+
+  /** Its key may have another type than the one asked for. */
+  entry(key: Atomic): Entry | undefined {
     const id = keyOf(key);
-    return this.#entryOf(id, this.#changeOf(id))?.[1];
+    return this.#entryOf(id, this.#changeOf(id));
   }
 
   call(values: readonly Sequence[]): Sequence {
@@ -78,7 +83,7 @@ export class XMap extends FunctionItem {
     return map;
   }
 
-  entries(): Iterable<Entry> {
+  entries(): IterableIterator<Entry> {
     if (this.#changes !== undefined) this.#settle();
     return this.#settled.values();
   }
