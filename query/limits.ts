@@ -17,4 +17,14 @@ export const queryLimits = {
   rangeLength: 1_000_000_000,
   /** The digits of an integer or decimal. */
   digits: 100_000,
+  /** UTF-16 units in one string. */
+  stringLength: 256 * 1024 * 1024,
+  /** Combining marks in a row, in a long string that is normalised or collated. */
+  combiningMarks: 1_000,
+  /** Characters in a regular expression. */
+  patternLength: 1_000_000,
+  /** Places that one match of a regular expression remembers, to try another way from there. */
+  backtrackPoints: 16_000_000,
+  /** The search for one match of a regular expression, in a query without a timeout. */
+  matchMs: 10_000,
 } as const;
