@@ -99,7 +99,7 @@ function incomparable(left: Atomic, right: Atomic, how: Comparing): QueryError {
 }
 
 /** Below, at or above zero; NaN for values that differ and are not ordered; `undefined` if the types forbid it. */
-function relate(left: Atomic, right: Atomic, how: Comparing, needsOrder: boolean): number | undefined {
+export function relate(left: Atomic, right: Atomic, how: Comparing, needsOrder: boolean): number | undefined {
   if (typeof left === 'string' || left instanceof Textual) {
     if (typeof right !== 'string' && !(right instanceof Textual)) return undefined;
     const first = typeof left === 'string' ? left : left.value;

@@ -1,0 +1,43 @@
+import type { Decimal } from 'decimal.js';
+import { queryLimits } from '../limits.ts';
+import { ExactDecimal, Floating, type Numeric } from './atomic.ts';
+import { XS } from './atomic-types.ts';
+import { boundedInteger, decimal, Exact, toDecimal, toFloat, toInteger } from './numeric.ts';
+
+export interface Rounding {
+  readonly mode: Decimal.Rounding;
+  /** The same for a double and no places. */
+  readonly toWhole: (value: number) => number;
+}
+
+export const FLOOR: Rounding = { mode: Exact.ROUND_FLOOR, toWhole: Math.floor };
+export const CEILING: Rounding = { mode: Exact.ROUND_CEIL, toWhole: Math.ceil };
+export const HALF_UP: Rounding = { mode: Exact.ROUND_HALF_CEIL, toWhole: Math.round };
+export const HALF_TO_EVEN: Rounding = {
+  mode: Exact.ROUND_HALF_EVEN,
+  toWhole: (value) => (Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value)),
+};
+
+/** Negative `places` round to tens, hundreds and so on. The result has the primitive type, or is an xs:integer. */
+export function round(value: Numeric, rounding: Rounding, places = 0): Numeric {
+  if (value instanceof Floating) return roundFloating(value, rounding, places);
+  if (value instanceof ExactDecimal) return decimal(roundDecimal(value.value, rounding, places));
+  if (places >= 0) return toInteger(value);
+  return boundedInteger(BigInt(roundDecimal(toDecimal(value), rounding, places).toFixed()));
+}
+
+/** It rounds the exact binary value, so 35.425e0, which is a little less, goes down to 35.42. */
+function roundFloating(value: Floating, rounding: Rounding, places: number): Floating {
+  if (places === 0) return new Floating(value.type, rounding.toWhole(value.value));
+  if (value.value === 0 || !Number.isFinite(value.value)) return value;
+  const exact = decimal(roundDecimal(toDecimal(value), rounding, places));
+  const magnitude = Math.abs(value.type === XS.float ? toFloat(exact) : exact.nearestDouble);
+  return new Floating(value.type, value.value < 0 ? -magnitude : magnitude);
+}
+
+function roundDecimal(value: Decimal, { mode }: Rounding, places: number): Decimal {
+  if (places >= value.decimalPlaces()) return value;
+  if (places >= 0) return value.toDecimalPlaces(places, mode);
+  const zeros = Math.min(-places, queryLimits.digits + 1);
+  return value.times(`1e-${zeros}`).toDecimalPlaces(0, mode).times(`1e${zeros}`);
+}
