@@ -40,7 +40,7 @@ export interface PutFileOptions extends Omit<PutOptions, 'dtd'> {
 }
 
 /** The longest that a timer can wait. */
-const TIMEOUT_MS_MAX = 2 ** 31 - 1;
+export const TIMEOUT_MS_MAX = 2 ** 31 - 1;
 
 export const A_PATH: Rule = {
   expected: 'a path, as a string or a file: URL',

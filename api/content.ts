@@ -8,6 +8,7 @@ import { checkInstructionTarget } from '../nodes/renaming.ts';
 import { XmlFragment } from '../xml/fragment.ts';
 import { type Binding, XMLNS_NAMESPACE, type XmlName, type XmlSink, xmlName } from '../xml/model.ts';
 import { checkBinding, checkCharacters } from '../xml/names.ts';
+import { DetachedNode } from './query/detached-node.ts';
 
 /** The part of the W3C DOM that copying needs. Snapshot nodes have it, and so do those of other DOM libraries. */
 export interface DomLike {
@@ -30,6 +31,10 @@ export function contentOf(value: unknown): Content {
     return (_, sink) => sink.text(value);
   }
   if (value instanceof XmlFragment) return (scope, sink) => value.emit(scope, sink);
+  if (value instanceof DetachedNode) {
+    if (value.kind === 'attribute' || value.kind === 'namespace') throw attributeAsChild();
+    return (_, sink) => value.emit(sink);
+  }
   if (typeof value !== 'object' || value === null || !('nodeType' in value && 'nodeName' in value)) {
     const expected = 'a string (which is text), markup from the xml tag or xml.parse, a node, or an array of those';
     throw wrongArgument('Content', expected, value);
@@ -86,12 +91,12 @@ function emitStart(node: DomLike, isTop: boolean, sink: XmlSink): void {
   }
 }
 
-function textOf(node: DomLike): string {
+export function textOf(node: DomLike): string {
   checkCharacters(node.nodeValue ?? '', `the value of ${node.nodeName}`);
   return node.nodeValue ?? '';
 }
 
-function nameOf(node: DomLike): XmlName {
+export function nameOf(node: DomLike): XmlName {
   const { prefix, local } = parseName(node.nodeName);
   const uri = node.namespaceURI ?? '';
   if (prefix !== '' || node.nodeType === NODE_TYPE.element) requireBinding({ prefix, uri });

@@ -13,11 +13,12 @@ import { KIND, kindName, type NodeKind } from '../records/record.ts';
 import type { TransactionCore } from '../txn/transaction.ts';
 import type { XmlFragment } from '../xml/fragment.ts';
 import { contentOf, type DomLike, recorded } from './content.ts';
+import type { DetachedNode } from './query/detached-node.ts';
 import { buildObject, type ToObjectOptions, type XmlObject } from './to-object.ts';
 
 /** A string is text. Markup comes from the `xml` tag, from `xml.parse`, or from another node, which is copied. */
 export type NodeContent = ContentItem | readonly ContentItem[];
-type ContentItem = string | XmlFragment | NodeHandle | DomLike;
+type ContentItem = string | XmlFragment | NodeHandle | DetachedNode | DomLike;
 
 export interface InsertOptions {
   /** Does not wait for other such inserts at the same place. Their order among themselves is unspecified. */
@@ -191,6 +192,11 @@ export class NodeHandle {
 
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     return `NodeHandle <${this.kind} ${this.nodeId} of ${JSON.stringify(this.document)}>`;
+  }
+
+  /** @internal Its node, if it belongs to that transaction. */
+  nodeIn(transaction: TransactionCore): Node | undefined {
+    return transaction === this.#transaction ? this.#node : undefined;
   }
 
   #handle(node: Node | undefined): NodeHandle | null {

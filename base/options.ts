@@ -14,6 +14,7 @@ export type Rules<Options> = { readonly [Key in keyof Options]-?: Rule };
 export const A_BOOLEAN: Rule = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' };
 export const A_STRING: Rule = { expected: 'a string', accepts: (value) => typeof value === 'string' };
 export const A_FUNCTION: Rule = { expected: 'a function', accepts: (value) => typeof value === 'function' };
+export const A_PLAIN_OBJECT: Rule = { expected: 'a plain object', accepts: isPlainObject };
 export const A_SIGNAL: Rule = {
   expected: "an AbortSignal, such as an AbortController's signal",
   accepts: (value) => typeof value === 'object' && value !== null && 'aborted' in value && 'addEventListener' in value,
@@ -62,7 +63,7 @@ export function checkOptions<Options extends object>(
 }
 
 /** One from another realm counts too. A signal or a fragment in the place of options does not. */
-function isPlainObject(value: unknown): boolean {
+export function isPlainObject(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;

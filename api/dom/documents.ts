@@ -33,8 +33,13 @@ export class Documents {
     const label = entry.label + steps;
     if (label.length > labelBytesMax(trees.pager.pageBytes) || !cursor.find(label)) return null;
     if (stamp !== undefined && stamp !== (cursor.stamp || entry.stamp)) return null;
+    return this.nodeAt(entry, label);
+  }
+
+  /** For a label that is known to be in use. */
+  nodeAt(entry: CatalogEntry, label: Label): SnapshotNode {
     const outline = this.#outline(entry, label);
-    return outline.node(outline.rankOf(label));
+    return outline.node(outline.rankOf(label)) as SnapshotNode;
   }
 
   /** Lets the nodes of a closed snapshot be collected at once. */

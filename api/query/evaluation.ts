@@ -1,0 +1,106 @@
+/** Runs one query against one view, synchronously. It knows nothing of snapshots, transactions or waiting. */
+import { invalidArgument, throwIfAborted } from '../../base/errors.ts';
+import { documentNotFound } from '../../nodes/documents.ts';
+import { notXml } from '../../nodes/reading.ts';
+import { type CompiledQuery, guarded, type QueryInput } from '../../query/engine.ts';
+import { categoryOf } from '../../query/normalize/updating.ts';
+import { type OutputParameters, outputParameters } from '../../query/output/parameters.ts';
+import { serialize } from '../../query/output/serialize.ts';
+import { Run } from '../../query/runtime/run.ts';
+import type { Item, Sequence } from '../../query/values/items.ts';
+import type { Stream } from '../../query/values/stream.ts';
+import { compiled } from './cache.ts';
+import type { QueryOptions, SerializeOptions } from './options.ts';
+import { resultOf } from './results.ts';
+import { Binder } from './variables.ts';
+import type { View } from './view.ts';
+
+const NO_VARIABLES: NonNullable<QueryOptions['variables']> = {};
+
+/** A query that is compiled and has its input. It is asked for one kind of result, once. */
+export class Evaluation {
+  readonly run: Run;
+  readonly #view: View;
+  readonly #query: CompiledQuery;
+  readonly #input: QueryInput;
+
+  /** The options have been checked. */
+  constructor(text: string, options: QueryOptions, view: View) {
+    const { library } = view;
+    const { resolver: resolve, onTrace, timezone = 0, timeoutMs, signal, variables = NO_VARIABLES } = options;
+    library.check();
+    throwIfAborted(signal);
+    const run = new Run({ library, resolve, onTrace, timezone, timeoutMs, signal });
+    library.serve(run);
+    let names = Object.keys(variables);
+    if (names.some((name) => variables[name] === undefined))
+      names = names.filter((name) => variables[name] !== undefined);
+    this.run = run;
+    this.#view = view;
+    this.#query = compiled(text, names, options, run.host);
+    const binder = new Binder(view, run, options);
+    const values: Sequence[] = names.map((name) => binder.variable(name, variables[name]));
+    this.#input = { contextItem: contextItemOf(options, view, binder), variables: values };
+  }
+
+  get isUpdating(): boolean {
+    return this.#query.program.isUpdating;
+  }
+
+  items(): Stream {
+    this.#refuseUpdating();
+    return this.#query.stream(this.run, this.#input);
+  }
+
+  results(): unknown[] {
+    this.#refuseUpdating();
+    const items = this.#query.all(this.run, this.#input);
+    return guarded(() => items.map((item) => resultOf(item, this.#view, this.run)));
+  }
+
+  /** The same, worked out as they are read. */
+  resultStream(): Stream<unknown> {
+    const items = this.items();
+    const next = (): unknown => {
+      const item = items.next();
+      return item === undefined ? undefined : resultOf(item, this.#view, this.run);
+    };
+    return { next: () => guarded(next) };
+  }
+
+  /** The names and values that the prolog declares. */
+  get declaredOutput(): ReadonlyMap<string, string> {
+    return this.#query.program.output;
+  }
+
+  parameters(output: SerializeOptions['output']): OutputParameters {
+    return outputParameters(this.declaredOutput, this.#query.program.context, output, this.run);
+  }
+
+  serialized(output: SerializeOptions['output']): string {
+    return guarded(() => serialize(this.items(), this.parameters(output), this.run));
+  }
+
+  /** Leaves the pending updates with the run. */
+  gatherUpdates(): void {
+    if (!this.isUpdating && categoryOf(this.#query.program.body) === 'simple') {
+      throw invalidArgument(
+        'This query gives a value and changes nothing. Run it with query; update is for insert, delete, replace, ' +
+          'rename and put.',
+      );
+    }
+    this.#query.all(this.run, this.#input);
+  }
+
+  #refuseUpdating(): void {
+    if (!this.isUpdating) return;
+    throw invalidArgument('This query changes documents. Run it with update, or change a copy with "copy ... modify".');
+  }
+}
+
+function contextItemOf({ document, contextItem }: QueryOptions, { library }: View, binder: Binder): Item | undefined {
+  if (document === undefined) return contextItem === undefined ? undefined : binder.contextItem(contextItem);
+  const node = library.document(document);
+  if (node !== undefined) return node;
+  throw library.names(document).includes(document) ? notXml(document) : documentNotFound(document);
+}

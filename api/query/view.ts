@@ -1,0 +1,19 @@
+import type { StoredLibrary } from '../../query/stored/library.ts';
+import { SnapshotLibrary } from '../../query/stored/snapshot-library.ts';
+import type { StoredNode } from '../../query/stored/stored-node.ts';
+import type { Lease } from '../../txn/snapshots.ts';
+import { detach } from './detaching.ts';
+
+/** What a query reads, and the form in which its caller holds stored nodes. */
+export interface View {
+  readonly library: StoredLibrary;
+  /** What a stored node becomes in a result. */
+  present(node: StoredNode): unknown;
+  /** The reverse, if `value` is live in this very view. Other nodes are found by their refs. */
+  ownNode(value: object): StoredNode | undefined;
+}
+
+/** Its results are plain data, and outlive the snapshot. */
+export function detachingView(lease: Lease): View {
+  return { library: new SnapshotLibrary(lease), present: detach, ownNode: () => undefined };
+}
