@@ -11,9 +11,13 @@ import type { Benchmark } from './harness/benchmark.ts';
 import { importBeside } from './input/beside.ts';
 import { manyDocuments } from './input/folder.ts';
 import { gigabyte, longText, siblings } from './input/round-trips.ts';
+import { axes } from './query/axes.ts';
+import { bulkUpdates } from './query/bulk-updates.ts';
+import { smallQuery } from './query/small-query.ts';
 
 export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   engine: [commits, importing, kanjidic],
   concurrency: [hotSpots, ...mixes, readers, inserts, middle, churn, recovery],
   input: [gigabyte, manyDocuments, longText, siblings, importBeside],
+  query: [axes, bulkUpdates, smallQuery],
 };
