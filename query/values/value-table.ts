@@ -1,16 +1,14 @@
 import { type Atomic, Floating, isNumeric, Moment, type Numeric, Textual } from './atomic.ts';
 import { XS } from './atomic-types.ts';
-import { atomicToString } from './canonical.ts';
 import type { Comparing } from './compare.ts';
 import { toFloat, toNumber } from './numeric.ts';
 import { type Key, keyOf, keyOfMoment } from './same-key.ts';
 import { checkLength } from './stream.ts';
+import { type TextTree, textTree } from './text-tree.ts';
 
 interface Slot<Entry> {
   readonly key: Atomic;
   entry: Entry;
-  /** Another text with the same collation key. */
-  next: Slot<Entry> | undefined;
 }
 
 /** The integers and decimals of a table by their nearest double or float. It is filled only once it is asked. */
@@ -72,13 +70,14 @@ class NumberTable<Entry> {
 /** A hash table whose keys are the same when `isSameValue` says so. */
 export class ValueTable<Entry> {
   readonly #how: Comparing;
-  readonly #texts = new Map<string, Slot<Entry>>();
+  readonly #texts: Map<string, Slot<Entry>> | TextTree<Slot<Entry>>;
   #numbers: NumberTable<Entry> | undefined;
   #others: Map<Key, Slot<Entry>> | undefined;
   #size = 0;
 
   constructor(how: Comparing) {
     this.#how = how;
+    this.#texts = how.collation.hasExactKeys ? new Map() : textTree(how.collation);
   }
 
   get(key: Atomic): Entry | undefined {
@@ -87,32 +86,20 @@ export class ValueTable<Entry> {
 
   set(key: Atomic, entry: Entry): void {
     const slot = this.#find(key);
-    if (slot === undefined) this.#add({ key, entry, next: undefined });
+    if (slot === undefined) this.#add({ key, entry });
     else slot.entry = entry;
   }
 
   #find(key: Atomic): Slot<Entry> | undefined {
-    if (typeof key === 'string') return this.#findText(key);
-    if (key instanceof Textual) return this.#findText(key.value);
+    if (typeof key === 'string' || key instanceof Textual) return this.#texts.get(this.#textKey(key));
     return isNumeric(key) ? this.#numbers?.find(key) : this.#others?.get(this.#otherKey(key));
-  }
-
-  #findText(text: string): Slot<Entry> | undefined {
-    const { collation } = this.#how;
-    let slot = this.#texts.get(collation.key(text));
-    if (collation.hasExactKeys) return slot;
-    while (slot !== undefined && !collation.equals(text, atomicToString(slot.key))) slot = slot.next;
-    return slot;
   }
 
   #add(slot: Slot<Entry>): void {
     checkLength(++this.#size);
     const { key } = slot;
     if (typeof key === 'string' || key instanceof Textual) {
-      const { collation } = this.#how;
-      const hash = collation.key(atomicToString(key));
-      if (!collation.hasExactKeys) slot.next = this.#texts.get(hash);
-      this.#texts.set(hash, slot);
+      this.#texts.set(this.#textKey(key), slot);
     } else if (isNumeric(key)) {
       this.#numbers ??= new NumberTable();
       this.#numbers.add(key, slot);
@@ -120,6 +107,12 @@ export class ValueTable<Entry> {
       this.#others ??= new Map();
       this.#others.set(this.#otherKey(key), slot);
     }
+  }
+
+  #textKey(key: string | Textual): string {
+    const text = typeof key === 'string' ? key : key.value;
+    const { collation } = this.#how;
+    return collation.hasExactKeys ? collation.key(text) : text;
   }
 
   #otherKey(key: Atomic): Key {
