@@ -1,7 +1,6 @@
 /** The functions that compare strings, or find one in another, under a collation. */
 import { labelBetween } from '../../dewey/between.ts';
 import type { Label } from '../../dewey/label.ts';
-import { isSpace } from '../../xml/strings.ts';
 import type { Run } from '../runtime/run.ts';
 import { Binary, type Textual } from '../values/atomic.ts';
 import { XS } from '../values/atomic-types.ts';
@@ -10,6 +9,7 @@ import type { Stream } from '../values/stream.ts';
 import { tickFor, wordsOf } from '../values/text.ts';
 import { type TextTree, textTree } from '../values/text-tree.ts';
 import { resolveUri } from '../values/uri.ts';
+import { trimSpace } from '../values/whitespace.ts';
 import { type BuiltIn, builtIn, omissible, optional, streamed } from './definition.ts';
 import { atomic, BOOLEAN, INTEGER, STRING, textOf } from './shapes.ts';
 
@@ -17,7 +17,7 @@ const TEXT = optional(STRING);
 const COLLATION = omissible(STRING);
 
 function containsToken(texts: Stream<string | Textual>, padded: string, collation: Collation, run: Run): boolean {
-  const token = trimSpaces(padded);
+  const token = trimSpace(padded);
   if (token === '') return false;
   for (let text = texts.next(); text !== undefined; text = texts.next()) {
     const words = wordsOf(textOf(text), run);
@@ -27,14 +27,6 @@ function containsToken(texts: Stream<string | Textual>, padded: string, collatio
     }
   }
   return false;
-}
-
-function trimSpaces(text: string): string {
-  let start = 0;
-  let end = text.length;
-  while (start < end && isSpace(text.charCodeAt(start))) start++;
-  while (start < end && isSpace(text.charCodeAt(end - 1))) end--;
-  return text.slice(start, end);
 }
 
 const newRankings = (): Map<string, TextTree<Label>> => new Map();

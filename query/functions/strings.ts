@@ -1,6 +1,7 @@
 /** The functions that take strings apart, put them together, and change their characters. */
 import { excerpt } from '../../xml/faults.ts';
 import { isXmlCharacter } from '../../xml/names.ts';
+import { detach } from '../../xml/strings.ts';
 import { queryError } from '../errors.ts';
 import type { Run } from '../runtime/run.ts';
 import type { Atomic } from '../values/atomic.ts';
@@ -8,13 +9,23 @@ import { stringOf } from '../values/atomize.ts';
 import { atomicToString } from '../values/canonical.ts';
 import { countCodePoints, sliceCodePoints, unitsOf } from '../values/code-points.ts';
 import type { Stream } from '../values/stream.ts';
-import { checkCombiningMarks, convertPieces, convertWhole, TextJoiner, tickFor, wordsOf } from '../values/text.ts';
+import {
+  checkCombiningMarks,
+  convertPieces,
+  convertWhole,
+  PIECE_LENGTH,
+  TextJoiner,
+  tickFor,
+  wordsOf,
+} from '../values/text.ts';
+import { collapseSpace } from '../values/whitespace.ts';
 import { COLLATING_FUNCTIONS } from './collating.ts';
 import { type BuiltIn, builtIn, omissible, optional, orContextItem, orContextString, streamed } from './definition.ts';
 import { ATOMIC, DOUBLE, INTEGER, ITEM, integerOf, STRING } from './shapes.ts';
 import { URI_FUNCTIONS } from './uris.ts';
 
 const TEXT = optional(STRING);
+const ROPE_LENGTH_MAX = 1024;
 const NORMAL_FORMS = ['NFC', 'NFD', 'NFKC', 'NFKD'];
 const ABNORMAL_SPACE = /[\t\n\r]| {2}|^ | $/;
 
@@ -61,7 +72,8 @@ function toCodePoints(text: string, run: Run): Stream<number> {
 
 function normalizeSpace(text: string, run: Run): string {
   tickFor(text, run);
-  return ABNORMAL_SPACE.test(text) ? join(wordsOf(text, run), ' ', run) : text;
+  if (!ABNORMAL_SPACE.test(text)) return text;
+  return text.length <= PIECE_LENGTH ? collapseSpace(text) : join(wordsOf(text, run), ' ', run);
 }
 
 function normalizeUnicode(text: string, name: string, run: Run): string {
@@ -83,14 +95,14 @@ function toUpperCase(text: string, run: Run): string {
 
 /** The arguments of the last call of `fn:translate`, which a loop repeats, and what they say of each character. */
 class Translation {
-  from = '';
-  to = '';
+  #from = '';
+  #to = '';
   /** By code point. V8 keeps it as a dictionary if that is smaller. */
-  replacements: (string | undefined)[] = [];
+  #replacements: (string | undefined)[] = [];
 
   update(from: string, to: string, run: Run): this {
     run.tick((from.length + to.length) >> 6);
-    if (from === this.from && to === this.to) return this;
+    if (from === this.#from && to === this.#to) return this;
     const replacements: (string | undefined)[] = [];
     const sources = toCodePoints(from, run);
     const targets = toCodePoints(to, run);
@@ -98,30 +110,30 @@ class Translation {
       const target = targets.next();
       replacements[source] ??= target === undefined ? '' : String.fromCodePoint(target);
     }
-    return Object.assign(this, { from, to, replacements });
+    this.#from = from;
+    this.#to = to;
+    this.#replacements = replacements;
+    return this;
   }
+
+  readonly apply = (text: string): string => {
+    const replacements = this.#replacements;
+    let result = '';
+    let start = 0;
+    for (let index = 0, next = 0; index < text.length; index = next) {
+      const codePoint = text.codePointAt(index) as number;
+      next = index + unitsOf(codePoint);
+      const replacement = codePoint < replacements.length ? replacements[codePoint] : undefined;
+      if (replacement === undefined) continue;
+      result += start === index ? replacement : text.slice(start, index) + replacement;
+      start = next;
+    }
+    // Each `+` has left a node of a rope, which takes far more memory than its characters.
+    return text.length > ROPE_LENGTH_MAX ? detach(result + text.slice(start)) : result + text.slice(start);
+  };
 }
 
 const newTranslation = (): Translation => new Translation();
-
-function translate(text: string, from: string, to: string, run: Run): string {
-  const { replacements } = run.memo(newTranslation).update(from, to, run);
-  tickFor(text, run);
-  const joiner = new TextJoiner(run);
-  let start = 0;
-  for (let index = 0; index < text.length; ) {
-    const codePoint = text.codePointAt(index) as number;
-    const next = index + unitsOf(codePoint);
-    const replacement = codePoint < replacements.length ? replacements[codePoint] : undefined;
-    if (replacement !== undefined) {
-      joiner.add(text.slice(start, index) + replacement);
-      start = next;
-    }
-    index = next;
-  }
-  joiner.add(text.slice(start));
-  return joiner.finish();
-}
 
 export const STRING_FUNCTIONS: readonly BuiltIn[] = [
   builtIn('fn:string', [orContextItem(optional(ITEM))], STRING, (item) => (item === undefined ? '' : stringOf(item))),
@@ -141,7 +153,9 @@ export const STRING_FUNCTIONS: readonly BuiltIn[] = [
   builtIn('fn:upper-case', [TEXT], STRING, (text = '', run) => toUpperCase(text, run)),
   // A capital sigma becomes one of two letters, by whether it ends a word.
   builtIn('fn:lower-case', [TEXT], STRING, (text = '', run) => convertWhole(text, run, lowerCaseOf)),
-  builtIn('fn:translate', [TEXT, STRING, STRING], STRING, (text = '', from, to, run) => translate(text, from, to, run)),
+  builtIn('fn:translate', [TEXT, STRING, STRING], STRING, (text = '', from, to, run) =>
+    convertPieces(text, run, run.memo(newTranslation).update(from, to, run).apply),
+  ),
   ...COLLATING_FUNCTIONS,
   ...URI_FUNCTIONS,
 ];

@@ -48,16 +48,35 @@ export class Matcher {
 
   /** Where each group of the first match starts and ends, or -1. The next search overwrites it. */
   search(from: number): readonly number[] | undefined {
-    const text = this.#text;
-    const last = this.#program.isAnchored ? 0 : text.length;
     this.#registers.fill(UNSET);
     this.#work = this.#registers.length;
     this.#startedAt = 0;
-    let start = from;
-    while (start <= last && !this.#matchesAt(start)) start = start < last ? indexAfter(text, start) : start + 1;
+    const start = this.#firstStart(from);
     this.#stack = SMALL_STACK;
     this.#run.tick(1 + (this.#work >> 4));
-    return start <= last ? this.#registers : undefined;
+    if (start === FAILED) return undefined;
+    this.#registers[0] = start;
+    this.#registers[1] = this.#position;
+    return this.#registers;
+  }
+
+  #firstStart(from: number): number {
+    const text = this.#text;
+    const { isAnchored, beginnings, leadingRun } = this.#program;
+    if (isAnchored) return from === 0 && this.#matchesAt(0) ? 0 : FAILED;
+    for (let start = from; start <= text.length; start = indexAfter(text, start)) {
+      for (; start < text.length; start++) {
+        const code = text.charCodeAt(start);
+        if (code > 0xff || beginnings[code] === 1) break;
+        if (++this.#work > WORK_PER_CHECK) this.#check();
+      }
+      if (this.#matchesAt(start)) return start;
+      if (leadingRun === undefined) continue;
+      this.#position = start;
+      this.#take(leadingRun, text.length);
+      start = this.#position;
+    }
+    return FAILED;
   }
 
   /** If it fails, the registers are as they were. */
@@ -134,13 +153,26 @@ export class Matcher {
     const step = this.#program.steps[index];
     const { max, isGreedy } = step.repeat as Repeat;
     if (isGreedy) {
-      this.#position = indexBefore(this.#text, this.#position);
+      this.#shorten(bound, this.#program.steps[step.next]);
       if (this.#position > bound) this.#push(index, this.#position, bound);
     } else {
       if (this.#take(step.set as CharacterSet, 1) === 0) return FAILED;
       if (bound + 1 < max) this.#push(index, this.#position, bound + 1);
     }
     return step.next;
+  }
+
+  /** Gives back one character, and more until the step that follows could match. */
+  #shorten(bound: number, { operation, set }: Step): void {
+    const text = this.#text;
+    let position = indexBefore(text, this.#position);
+    if (operation === OPERATION.character) {
+      while (position > bound && !(set as CharacterSet).has(text.codePointAt(position) as number)) {
+        position = indexBefore(text, position);
+        if (++this.#work > WORK_PER_CHECK) this.#check();
+      }
+    }
+    this.#position = position;
   }
 
   /** A round that matched nothing is the last, unless more are required. */

@@ -2,7 +2,7 @@
  * JavaScript's own matcher is several times faster than ours, but nothing can interrupt it.
  * So it gets only the patterns that mean the same to it, and only texts on which they cannot take long.
  */
-import { type Anchor, isAnchored, type Repeat, type Term } from './tree.ts';
+import { type Anchor, canBeEmpty, isAnchored, type Repeat, type Term } from './tree.ts';
 
 /** About as much as it does in some tens of milliseconds. */
 const STEPS_MAX = 2 ** 25;
@@ -58,21 +58,6 @@ function meansTheSame(term: Term, isRepeated: boolean): boolean {
     }
     default:
       return term.terms.every((inner) => meansTheSame(inner, isRepeated));
-  }
-}
-
-function canBeEmpty(term: Term): boolean {
-  switch (term.kind) {
-    case 'group':
-      return canBeEmpty(term.body);
-    case 'repeat':
-      return term.min === 0 || canBeEmpty(term.body);
-    case 'sequence':
-      return term.terms.every(canBeEmpty);
-    case 'choice':
-      return term.terms.some(canBeEmpty);
-    default:
-      return term.kind !== 'character';
   }
 }
 

@@ -1,6 +1,6 @@
 /** A regular expression as a graph of steps, for our own matcher. */
 import type { CharacterSet } from './character-set.ts';
-import { type Anchor, isAnchored, type Repeat, type Term, type Tree } from './tree.ts';
+import { type Anchor, canBeEmpty, isAnchored, type Repeat, type Term, type Tree } from './tree.ts';
 
 export const OPERATION = {
   character: 0,
@@ -20,6 +20,9 @@ export const OPERATION = {
   accept: 10,
 } as const;
 
+const REFERENCES: readonly number[] = [OPERATION.reference, OPERATION.referenceIgnoringCase];
+const FIRST_SETS_MAX = 256;
+
 /** All steps have the same fields, so that V8 reads them fast. Each operation uses some. */
 export interface Step {
   readonly operation: (typeof OPERATION)[keyof typeof OPERATION];
@@ -36,12 +39,25 @@ export class Program {
   readonly steps: Step[] = [];
   readonly entry: number;
   readonly isAnchored: boolean;
+  /** For each character of Latin-1, 0 if no match can begin with it. */
+  readonly beginnings = new Uint8Array(0x100);
+  /** The pattern begins with any number of these. If it fails at the first of some, it fails at the others too. */
+  readonly leadingRun: CharacterSet | undefined;
   registerCount: number;
 
   constructor({ root, parents }: Tree) {
     this.isAnchored = isAnchored(root);
     this.registerCount = 2 * parents.length;
-    this.entry = this.#compile({ kind: 'group', group: 0, body: root }, this.#add(OPERATION.accept, -1));
+    this.entry = this.#compile(root, this.#add(OPERATION.accept, -1));
+    const sets = [...new Set(firstSets(root))];
+    if (canBeEmpty(root) || sets.length > FIRST_SETS_MAX) this.beginnings.fill(1);
+    else for (let code = 0; code < 0x100; code++) this.beginnings[code] = Number(sets.some((set) => set.has(code)));
+    // What a back-reference matches depends on where the run began.
+    const refers = this.steps.some(({ operation }) => REFERENCES.includes(operation));
+    let first = this.steps[this.entry];
+    while (first.operation === OPERATION.mark) first = this.steps[first.next];
+    const isUnbounded = first.operation === OPERATION.run && first.repeat?.max === Number.POSITIVE_INFINITY;
+    this.leadingRun = isUnbounded && !refers ? first.set : undefined;
   }
 
   /** Gives the first step of `term`, which leads on to the step `next`. */
@@ -82,6 +98,25 @@ export class Program {
 
   #add(operation: Step['operation'], next: number, fields: Partial<Step> = {}): number {
     return this.steps.push(stepOf(operation, next, fields)) - 1;
+  }
+}
+
+/** The first character that a term matches is in one of these. A back-reference can only repeat what came before. */
+function firstSets(term: Term): CharacterSet[] {
+  switch (term.kind) {
+    case 'character':
+      return [term.set];
+    case 'group':
+    case 'repeat':
+      return firstSets(term.body);
+    case 'choice':
+      return term.terms.flatMap(firstSets);
+    case 'sequence': {
+      const required = term.terms.findIndex((inner) => !canBeEmpty(inner));
+      return (required === -1 ? term.terms : term.terms.slice(0, required + 1)).flatMap(firstSets);
+    }
+    default:
+      return [];
   }
 }
 

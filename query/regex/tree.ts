@@ -34,3 +34,18 @@ export function isAnchored(term: Term): boolean {
   if (term.kind === 'choice') return term.terms.every(isAnchored);
   return term.kind === 'group' ? isAnchored(term.body) : term.kind === 'anchor' && term.anchor === 'start';
 }
+
+export function canBeEmpty(term: Term): boolean {
+  switch (term.kind) {
+    case 'group':
+      return canBeEmpty(term.body);
+    case 'repeat':
+      return term.min === 0 || canBeEmpty(term.body);
+    case 'sequence':
+      return term.terms.every(canBeEmpty);
+    case 'choice':
+      return term.terms.some(canBeEmpty);
+    default:
+      return term.kind !== 'character';
+  }
+}

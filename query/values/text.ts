@@ -6,7 +6,7 @@ import type { Run } from '../runtime/run.ts';
 import type { Stream } from './stream.ts';
 
 /** V8 ends the process if one call of `replace` or `split` finds too many matches, so long texts go in pieces. */
-const PIECE_LENGTH = 64 * 1024;
+export const PIECE_LENGTH = 64 * 1024;
 /** Up to this many parts, `+` is faster than `join`. */
 const FEW_PARTS = 32;
 const PARTS_PER_JOIN = 4096;
