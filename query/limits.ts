@@ -1,7 +1,7 @@
 /** The fixed limits of queries. docs/limits.md states each of them. */
 export const queryLimits = {
   /** Characters in one module. */
-  textLength: 16 * 1024 * 1024,
+  textLength: 4 * 1024 * 1024,
   /** Expressions within expressions, and types within types. */
   nesting: 500,
   /** Tokens and directly constructed nodes in one module. */

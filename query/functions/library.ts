@@ -12,6 +12,7 @@ import { FORMATTING_FUNCTIONS } from './formatting.ts';
 import { HIGHER_ORDER_FUNCTIONS } from './higher-order.ts';
 import { JSON_FUNCTIONS } from './json.ts';
 import { MAP_FUNCTIONS } from './maps.ts';
+import { MODULE_FUNCTIONS } from './modules.ts';
 import { NAME_FUNCTIONS } from './names.ts';
 import { NODE_FUNCTIONS } from './nodes.ts';
 import { NUMBER_FUNCTIONS } from './numbers.ts';
@@ -40,6 +41,7 @@ export const BUILT_INS: readonly BuiltIn[] = [
   RESOURCE_FUNCTIONS,
   PUT_FUNCTIONS,
   CONTEXT_FUNCTIONS,
+  MODULE_FUNCTIONS,
 ].flat();
 
 const BY_NAME = new Map(BUILT_INS.map((definition) => [expandedName(definition.name), definition]));

@@ -1,6 +1,7 @@
 import { getHeapStatistics } from 'node:v8';
 import { DeweyError, throwIfAborted } from '../../base/errors.ts';
 import { limitError } from '../../base/limits.ts';
+import type { CompiledQuery } from '../engine.ts';
 import type { Host } from './host.ts';
 
 const TICKS_PER_CHECK = 2048;
@@ -9,6 +10,14 @@ const HEAP_CHECK_MS = 10;
 /** Of the heap that was free when it was first looked at. */
 const HEAP_SHARE_MAX = 0.7;
 
+export type LibraryLoader = (
+  this: Run,
+  namespace: string,
+  locations: readonly string[],
+  baseUri: string | undefined,
+  variables: readonly string[],
+) => CompiledQuery;
+
 /** One evaluation of a query: its dynamic context, and the checks that end it if it runs away. */
 export class Run {
   readonly host: Host;
@@ -16,6 +25,8 @@ export class Run {
   readonly timezone: number;
   /** By `performance.now()`. */
   deadline: number;
+  /** The engine sets it, since the function library cannot import the compiler that imports it. */
+  declare loadLibrary: LibraryLoader;
   #ticks = TICKS_PER_CHECK;
   #startedAt: number | undefined;
   #heapCheckedAt = 0;

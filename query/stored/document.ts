@@ -3,11 +3,11 @@ import type { Access } from '../../locking/protocol.ts';
 import type { OpenDocument } from '../../nodes/documents.ts';
 import { decodeProlog } from '../../nodes/emitter.ts';
 import { MergedCursor } from '../../nodes/merged-cursor.ts';
-import type { Meter } from '../runtime/host.ts';
 import type { NodeCursor } from '../../nodes/node-cursor.ts';
 import type { Trees } from '../../nodes/trees.ts';
 import type { Workspace } from '../../nodes/workspace.ts';
 import type { CatalogEntry } from '../../records/catalog.ts';
+import type { Meter } from '../runtime/host.ts';
 import type { Origin } from '../tree/node.ts';
 
 /** What all readers of one library share. */
@@ -92,7 +92,11 @@ export class StoredDocument {
     if (this.#origin === undefined) {
       const { name, label } = this.entry;
       const cursor = this.reader.cursorFor(undefined);
-      this.#origin = { baseUri: name, documentUri: name, prolog: cursor.find(label) ? decodeProlog(cursor.value()) : {} };
+      this.#origin = {
+        baseUri: name,
+        documentUri: name,
+        prolog: cursor.find(label) ? decodeProlog(cursor.value()) : {},
+      };
     }
     return this.#origin;
   }

@@ -1,8 +1,8 @@
 import { isVirtual, type Label } from '../../dewey/label.ts';
 import { binaryPieces } from '../../nodes/binary.ts';
 import type { NodeAddress } from '../../nodes/node-id.ts';
-import { XmlText } from '../../nodes/xml-text.ts';
 import type { Workspace } from '../../nodes/workspace.ts';
+import { XmlText } from '../../nodes/xml-text.ts';
 import type { Library, Meter } from '../runtime/host.ts';
 import type { NodeKind } from '../tree/node.ts';
 import { type Stream, streamOf } from '../values/stream.ts';

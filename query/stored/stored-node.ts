@@ -49,7 +49,9 @@ export class StoredNode extends XNode {
 
   name(): XmlName | undefined {
     if (this.kind === NODE.element || this.kind === NODE.attribute) return this.path.name;
-    return this.kind === NODE.instruction ? xmlName('', '', splitInstruction(this.#locate().value()).target) : undefined;
+    return this.kind === NODE.instruction
+      ? xmlName('', '', splitInstruction(this.#locate().value()).target)
+      : undefined;
   }
 
   stringValue(): string {

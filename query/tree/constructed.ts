@@ -45,7 +45,8 @@ export function elementName(value: Atomic | undefined, context: StaticContext): 
 
 export function attributeName(value: Atomic | undefined, context: StaticContext): XmlName {
   let name = resolveName(value, context, false);
-  if (name.prefix === '' && name.uri !== '') name = xmlName(name.uri, name.uri === XML_NAMESPACE ? 'xml' : 'ns0', name.local);
+  if (name.prefix === '' && name.uri !== '')
+    name = xmlName(name.uri, name.uri === XML_NAMESPACE ? 'xml' : 'ns0', name.local);
   if (!isReserved(name) && name.qualified !== 'xmlns') return name;
   throw queryError('XQDY0044', `An attribute cannot be named ${name.qualified} in the namespace "${name.uri}".`);
 }

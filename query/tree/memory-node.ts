@@ -1,6 +1,6 @@
+import { joinText } from '../../nodes/node-cursor.ts';
 import type { Binding, Scope, XmlName } from '../../xml/model.ts';
 import { NO_BINDINGS } from '../../xml/model.ts';
-import { joinText } from '../../nodes/node-cursor.ts';
 import type { NodeTest } from '../values/sequence-type.ts';
 import { NOTHING, type Stream } from '../values/stream.ts';
 import { type Axis, NODE, type NodeKind, type NodeSink, type Origin, passes, XNode } from './node.ts';
@@ -149,7 +149,8 @@ export class MemoryNode extends XNode {
         }
       }
     }
-    for (const node of nodes.reverse()) node.lastOrder = (node.children.at(-1) ?? node.attributes.at(-1) ?? node).lastOrder;
+    for (const node of nodes.reverse())
+      node.lastOrder = (node.children.at(-1) ?? node.attributes.at(-1) ?? node).lastOrder;
   }
 }
 

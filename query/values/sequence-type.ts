@@ -1,5 +1,4 @@
 /** Sequence types, as data. */
-import type { XmlName } from '../../xml/model.ts';
 import type { NodeKind } from '../tree/node.ts';
 import type { AtomicType } from './atomic-types.ts';
 
@@ -25,7 +24,7 @@ export type ItemType =
   | { readonly kind: 'item' }
   | { readonly kind: 'atomic'; readonly type: AtomicType }
   | { readonly kind: 'node'; readonly test: NodeTest }
-  | { readonly kind: 'function'; readonly signature: Signature | undefined; readonly assertions?: readonly XmlName[] }
+  | { readonly kind: 'function'; readonly signature: Signature | undefined }
   | { readonly kind: 'map'; readonly key: AtomicType; readonly value: SequenceType }
   | { readonly kind: 'array'; readonly member: SequenceType };
 

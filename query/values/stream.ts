@@ -49,6 +49,30 @@ export function streamOf<Member>(members: readonly Member[]): Stream<Member> {
   return new ListStream(members);
 }
 
+/** The streams that `open` gives, one after the other, until it gives none. */
+export class Chain<Member = Item> implements Stream<Member> {
+  readonly #open: () => Stream<Member> | undefined;
+  #current: Stream<Member> | undefined = NOTHING;
+
+  constructor(open: () => Stream<Member> | undefined) {
+    this.#open = open;
+  }
+
+  next(): Member | undefined {
+    for (; this.#current !== undefined; this.#current = this.#open()) {
+      const member = this.#current.next();
+      if (member !== undefined) return member;
+    }
+    return undefined;
+  }
+
+  count(): number {
+    let count = 0;
+    for (; this.#current !== undefined; this.#current = this.#open()) count += countOf(this.#current);
+    return count;
+  }
+}
+
 export function collect<Member>(stream: Stream<Member>): readonly Member[] {
   if (stream.rest !== undefined) return stream.rest();
   checkLength(stream.remaining?.() ?? 0);

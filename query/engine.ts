@@ -1,0 +1,98 @@
+/** The way in: text is parsed, normalised, planned and compiled to closures, which can then be run many times. */
+import { constants } from 'node:buffer';
+import { DeweyError } from '../base/errors.ts';
+import { limitError } from '../base/limits.ts';
+import type { Code } from './compile/code.ts';
+import { Evaluation, Frame, type QueryInput } from './compile/frame.ts';
+import { Linker } from './compile/linker.ts';
+import type { Program, StaticEnvironment } from './core/program.ts';
+import { normalize, normalizeLibrary } from './normalize/normalize.ts';
+import { loadModules } from './runtime/resources.ts';
+import type { LibraryLoader, Run } from './runtime/run.ts';
+import type { Sequence } from './values/items.ts';
+import type { Stream } from './values/stream.ts';
+
+export type { QueryInput };
+
+export class CompiledQuery {
+  readonly program: Program;
+  readonly #linker: Linker;
+  readonly #body: Code;
+  readonly #slotCount: number;
+
+  constructor(program: Program, variables: readonly string[], optimize: boolean) {
+    this.program = program;
+    this.#linker = new Linker(program, variables, optimize);
+    const { code, slotCount } = this.#linker.compileBody(program.body);
+    this.#body = code;
+    this.#slotCount = slotCount;
+  }
+
+  /** The whole result. An updating query has none, and leaves its pending updates with the run. */
+  all(run: Run, input: QueryInput): Sequence {
+    try {
+      return this.#body.all(this.#start(run, input));
+    } catch (error) {
+      throw explained(error);
+    }
+  }
+
+  /** The result, worked out as it is read. Other queries may use the library in between. */
+  stream(run: Run, input: QueryInput): Stream {
+    const items = guarded(() => this.#body.stream(this.#start(run, input)));
+    return {
+      next: () => {
+        try {
+          run.host.library.serve(run);
+          return items.next();
+        } catch (error) {
+          throw explained(error);
+        }
+      },
+    };
+  }
+
+  #start(run: Run, input: QueryInput): Frame {
+    run.host.library.serve(run);
+    run.loadLibrary = loadLibrary;
+    return new Frame(new Evaluation(run, input), this.#slotCount);
+  }
+}
+
+const loadLibrary: LibraryLoader = function (namespace, locations, baseUri, variables) {
+  const environment = {
+    namespaces: new Map(),
+    variables,
+    baseUri,
+    loadModules: loadModules.bind(undefined, this.host),
+  };
+  return new CompiledQuery(normalizeLibrary(namespace, locations, environment), variables, true);
+};
+
+/** `environment.variables` gives the order of `QueryInput.variables`. */
+export function compileQuery(text: string, environment: StaticEnvironment, optimize: boolean): CompiledQuery {
+  return guarded(() => new CompiledQuery(normalize(text, environment), environment.variables, optimize));
+}
+
+/** For work on a query or its result: the limits of JavaScript itself become `LIMIT` errors. */
+export function guarded<Result>(work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw explained(error);
+  }
+}
+
+function explained(error: unknown): unknown {
+  const code = (error as { code?: unknown } | undefined)?.code;
+  if (!(error instanceof RangeError) && code !== 'ERR_STRING_TOO_LONG') return error;
+  const { message } = error as Error;
+  if (/string/i.test(message)) return limitError('the length of a string', constants.MAX_STRING_LENGTH);
+  if (message.includes('call stack')) {
+    const remedy =
+      'Look for recursion that never ends, or make the recursive call the last thing that a function does.';
+    return new DeweyError('LIMIT', `Limit exceeded: calls or expressions nest deeper than the stack allows. ${remedy}`);
+  }
+  if (!/array length|maximum.*size|allocation failed/i.test(message)) return error;
+  return new DeweyError('LIMIT', `Limit exceeded: a value is too large for JavaScript (${message}).`, { cause: error });
+}

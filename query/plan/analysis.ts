@@ -1,0 +1,120 @@
+/** Answers the planner's and the compiler's questions about expressions, and remembers the answers. */
+import { boundBy, childrenOf, variablesOf } from '../core/children.ts';
+import type { Expression, Parameter, Predicate, Variable } from '../core/expression.ts';
+import { ANYTHING, type Facts, factsOfType, mayBeNumeric } from './facts.ts';
+import { infer } from './inference.ts';
+
+const NO_VARIABLES: ReadonlySet<Variable> = new Set();
+
+/** What running an expression can do, beside giving a value. */
+const EFFECT = { makesNodes: 1, updates: 2, callsFunctions: 4 } as const;
+
+export class Analysis {
+  readonly #facts = new WeakMap<Expression, Facts>();
+  readonly #variables = new WeakMap<Variable, Facts>();
+  readonly #free = new WeakMap<Expression, ReadonlySet<Variable>>();
+  readonly #effects = new WeakMap<Expression, number>();
+
+  /** An expression's variables get their facts when it is asked about, so a whole body is asked about first. */
+  facts(expression: Expression): Facts {
+    let facts = this.#facts.get(expression);
+    if (facts === undefined) {
+      facts = infer(expression, this);
+      this.#facts.set(expression, facts);
+    }
+    return facts;
+  }
+
+  factsOfVariable(variable: Variable): Facts {
+    return this.#variables.get(variable) ?? ANYTHING;
+  }
+
+  assume(variable: Variable | undefined, facts: Facts): void {
+    if (variable !== undefined) this.#variables.set(variable, facts);
+  }
+
+  declare(parameters: readonly Parameter[]): void {
+    for (const { variable, type } of parameters) this.assume(variable, factsOfType(type));
+  }
+
+  freeVariables(expression: Expression): ReadonlySet<Variable> {
+    let free = this.#free.get(expression);
+    if (free === undefined) {
+      const found = new Set<Variable>(usedBy(expression));
+      for (const child of childrenOf(expression)) for (const variable of this.freeVariables(child)) found.add(variable);
+      for (const variable of boundBy(expression)) found.delete(variable);
+      free = found.size === 0 ? NO_VARIABLES : found;
+      this.#free.set(expression, free);
+    }
+    return free;
+  }
+
+  uses(expression: Expression, ...variables: readonly (Variable | undefined)[]): boolean {
+    const free = this.freeVariables(expression);
+    return variables.some((variable) => variable !== undefined && free.has(variable));
+  }
+
+  /** Whether an item's place among the others can decide if it passes. */
+  isPositional({ focus, condition }: Predicate): boolean {
+    return mayBeNumeric(this.facts(condition)) || this.uses(condition, focus.position, focus.size);
+  }
+
+  /** Whether running it twice is the same as running it once. */
+  isPure(expression: Expression): boolean {
+    return (this.#effectsOf(expression) & (EFFECT.makesNodes | EFFECT.updates)) === 0;
+  }
+
+  callsFunctions(expression: Expression): boolean {
+    return (this.#effectsOf(expression) & EFFECT.callsFunctions) !== 0;
+  }
+
+  #effectsOf(expression: Expression): number {
+    let effects = this.#effects.get(expression);
+    if (effects === undefined) {
+      // What a function meets again through recursion is taken to do anything.
+      this.#effects.set(expression, EFFECT.makesNodes | EFFECT.updates | EFFECT.callsFunctions);
+      effects = this.#ownEffects(expression);
+      for (const child of childrenOf(expression)) effects |= this.#effectsOf(child);
+      this.#effects.set(expression, effects);
+    }
+    return effects;
+  }
+
+  #ownEffects(expression: Expression): number {
+    switch (expression.kind) {
+      case 'element':
+      case 'attribute':
+      case 'document':
+      case 'text':
+      case 'comment':
+      case 'instruction':
+      case 'namespace':
+      case 'copy':
+        return EFFECT.makesNodes;
+      case 'insert':
+      case 'delete':
+      case 'replace':
+      case 'replaceValue':
+      case 'rename':
+        return EFFECT.updates;
+      case 'userCall':
+        return EFFECT.callsFunctions | this.#effectsOf(expression.target.body);
+      case 'dynamicCall':
+        return EFFECT.callsFunctions | EFFECT.makesNodes;
+      case 'builtInCall': {
+        const { isImpure, isUpdating, parameters } = expression.definition;
+        const callsBack = parameters.some(
+          ({ type }, index) => type.item.kind === 'function' && index < expression.operands.length,
+        );
+        return (isUpdating ? EFFECT.updates : 0) | (isImpure || callsBack ? EFFECT.makesNodes : 0);
+      }
+      default:
+        return 0;
+    }
+  }
+}
+
+function usedBy(expression: Expression): Variable[] {
+  if (expression.kind === 'variable') return [expression.variable];
+  return expression.kind === 'functionLookup' && expression.focus !== undefined ? variablesOf(expression.focus) : [];
+}
