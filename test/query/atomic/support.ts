@@ -1,0 +1,20 @@
+import { afterAll, expect, test } from 'vitest';
+import { open } from '../../../api/index.ts';
+
+const db = await open(':memory:');
+afterAll(() => db.close());
+
+/** The items as text with spaces between them, or the code of the error. */
+export async function outcomeOf(expression: string, options: Parameters<typeof db.query>[1] = {}): Promise<unknown> {
+  try {
+    return (await db.query(`string-join((${expression}) ! string(), ' ')`, options))[0];
+  } catch (error) {
+    return (error as { code?: string }).code ?? error;
+  }
+}
+
+export function examples(rows: readonly (readonly [expression: string, outcome: string])[]): void {
+  test.each(rows)('%s gives %s', async (expression, outcome) => {
+    expect(await outcomeOf(expression)).toBe(outcome);
+  });
+}
