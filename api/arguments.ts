@@ -15,7 +15,7 @@ import {
   type Rules,
 } from '../base/options.ts';
 import { isPageSize } from '../buffer/superblock.ts';
-import { documentNameBytesMax } from '../records/catalog.ts';
+import { documentNameBytesMax, isRelativePath } from '../records/catalog.ts';
 import type { ChangesOptions } from '../txn/change-feed.ts';
 import type { CompactOptions } from '../txn/compaction.ts';
 import type { Engine } from '../txn/engine.ts';
@@ -106,10 +106,6 @@ export const COMPACT_RULES: Rules<CompactOptions> = { keepChanges: A_BOOLEAN };
 export function checkName(name: string): void {
   checkArgument('A document name', name, A_STRING);
   if (!name.isWellFormed()) throw invalidArgument('A document name cannot hold half of a surrogate pair.');
-}
-
-export function isRelativePath(name: string): boolean {
-  return name.isWellFormed() && !name.includes('\0') && !/(?:^|\/)\.{0,2}(?:\/|$)/.test(name);
 }
 
 /** For a name that is stored. Each is a relative path that cannot lead out of a folder. */

@@ -47,6 +47,20 @@ import {
 import { type FoundFiles, findFiles } from './find-files.ts';
 import { pathOf, putFile } from './put-file.ts';
 import { type PutFolderResult, putFiles } from './put-folder.ts';
+import { Evaluation } from './query/evaluation.ts';
+import { type Opener, PacedPuller, resultStream } from './query/iteration.ts';
+import { LockingCall } from './query/locking-call.ts';
+import {
+  checkQuery,
+  QUERY_RULES,
+  type QueryOptions,
+  SERIALIZE_RULES,
+  type SerializeOptions,
+  UPDATE_RULES,
+  type UpdateOptions,
+} from './query/options.ts';
+import type { QueryValue } from './query/results.ts';
+import { detachingView } from './query/view.ts';
 import { checkPrefix, type DocumentInfo, documentInfo, Snapshot } from './snapshot.ts';
 import { type CommitResult, Transaction } from './transaction.ts';
 
@@ -159,6 +173,40 @@ export class Database implements AsyncDisposable {
 
   remove(name: string, options?: CommitOptions): Promise<CommitResult> {
     return this.#commitOne('remove', options, (transaction) => transaction.remove(name));
+  }
+
+  /** Runs XQuery on one snapshot. `Item` is what the caller knows the items to be: it is not checked. */
+  async query<Item = QueryValue>(text: string, options?: QueryOptions): Promise<Item[]> {
+    const checked = checkQuery('query', text, options, QUERY_RULES);
+    return this.#withLease((lease) => new Evaluation(text, checked, detachingView(lease)).results() as Item[]);
+  }
+
+  /** The same an item at a time, in bounded memory. It holds a snapshot from now until it ends or is returned from. */
+  iterate<Item = QueryValue>(text: string, options?: QueryOptions): AsyncIterableIterator<Item> & AsyncDisposable {
+    return this.pull(text, checkQuery('iterate', text, options, QUERY_RULES), resultStream);
+  }
+
+  /** @internal For the command line, which reads a result in a form of its own. The options have been checked. */
+  pull<Value>(text: string, options: QueryOptions, open: Opener): AsyncIterableIterator<Value> & AsyncDisposable {
+    return new PacedPuller(this.#engine.snapshots.open(), text, options, open);
+  }
+
+  /** @internal For the shell, which takes both kinds. */
+  isUpdating(text: string, options: QueryOptions): Promise<boolean> {
+    return this.#withLease((lease) => new Evaluation(text, options, detachingView(lease)).isUpdating);
+  }
+
+  /** A query's result as XML, or as whatever its output declarations and `options.output` ask for. */
+  async serialize(text: string, options?: SerializeOptions): Promise<string> {
+    const checked = checkQuery('serialize', text, options, SERIALIZE_RULES);
+    return this.#withLease((lease) => new Evaluation(text, checked, detachingView(lease)).serialized(checked.output));
+  }
+
+  /** Runs XQuery Update as one transaction. */
+  async update(text: string, options?: UpdateOptions): Promise<CommitResult> {
+    const call = new LockingCall(this.#engine, text, checkQuery('update', text, options, UPDATE_RULES));
+    const { sequence } = await call.traced(this.#engine.transact((core) => call.update(core), options));
+    return { sequence };
   }
 
   /**

@@ -1,9 +1,10 @@
 /** The options of the calls that import and export files and folders, and their rules. */
 import { type DeweyError, invalidArgument } from '../base/errors.ts';
 import { A_BOOLEAN, A_FUNCTION, A_SIGNAL, A_STRING, checkOptions, type Rules } from '../base/options.ts';
+import { isRelativePath } from '../records/catalog.ts';
 import { checkEncodingOption } from '../xml/encoding/decoder.ts';
 import { XmlSerializer } from '../xml/serializer.ts';
-import { isRelativePath, PUT_FILE_RULES, type PutFileOptions, STREAM_RULES, type StreamOptions } from './arguments.ts';
+import { PUT_FILE_RULES, type PutFileOptions, STREAM_RULES, type StreamOptions } from './arguments.ts';
 
 export interface FolderProgress {
   /** How many files have been dealt with, well or badly, out of `filesTotal`. */

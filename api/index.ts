@@ -1,5 +1,6 @@
 export { DeweyError, type ErrorCode } from '../base/errors.ts';
 export type { Change, NodeChange } from '../nodes/changes.ts';
+export type { Resource, ResourceRequest } from '../query/runtime/host.ts';
 export type { NodeKind } from '../records/record.ts';
 export type { ChangesOptions, CommitChanges } from '../txn/change-feed.ts';
 export type { CheckResult } from '../txn/check.ts';
@@ -39,6 +40,17 @@ export type { SkippedFile } from './find-files.ts';
 export type { InsertOptions, NodeContent, NodeHandle } from './node-handle.ts';
 export { open } from './open.ts';
 export type { PutFolderResult } from './put-folder.ts';
+export type { ConstructedNode } from './query/constructed-node.ts';
+export type { DetachedNode } from './query/detached-node.ts';
+export type {
+  QueryOptions,
+  QueryResolver,
+  SerializeOptions,
+  TransactionQueryOptions,
+  UpdateOptions,
+  VariableValue,
+} from './query/options.ts';
+export type { AtomicValue, QueryFunction, QueryValue } from './query/results.ts';
 export type { DocumentInfo, Snapshot } from './snapshot.ts';
 export type { ToObjectOptions, XmlObject } from './to-object.ts';
 export type { CommitResult, NodeOptions, Transaction } from './transaction.ts';

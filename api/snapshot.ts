@@ -10,6 +10,11 @@ import { Reader } from './dom/reader.ts';
 import type { SnapshotNode } from './dom/types.ts';
 import { EventIterator, type XmlEvent } from './events.ts';
 import { boundedPieces, requireEntry } from './export.ts';
+import { DomView } from './query/dom-view.ts';
+import { Evaluation } from './query/evaluation.ts';
+import { Puller, resultStream } from './query/iteration.ts';
+import { checkQuery, QUERY_RULES, type QueryOptions, SERIALIZE_RULES, type SerializeOptions } from './query/options.ts';
+import type { QueryValue } from './query/results.ts';
 
 export interface DocumentInfo {
   readonly name: string;
@@ -28,6 +33,7 @@ export function checkPrefix(prefix: string): void {
 export class Snapshot implements AsyncDisposable, Disposable {
   readonly #lease: Lease;
   #documents: Documents | undefined;
+  #queryView: DomView | undefined;
 
   /** @internal */
   constructor(lease: Lease) {
@@ -68,6 +74,21 @@ export class Snapshot implements AsyncDisposable, Disposable {
     return new EventIterator(new Reader(this.#lease, this), label);
   }
 
+  /** Runs XQuery. Stored nodes come as this snapshot's DOM nodes. */
+  query<Item = QueryValue<SnapshotNode>>(text: string, options?: QueryOptions): Item[] {
+    return new Evaluation(text, checkQuery('query', text, options, QUERY_RULES), this.#view).results() as Item[];
+  }
+
+  /** The same an item at a time. */
+  iterate<Item = QueryValue<SnapshotNode>>(text: string, options?: QueryOptions): IterableIterator<Item> {
+    return new Puller(text, checkQuery('iterate', text, options, QUERY_RULES), this.#view, resultStream);
+  }
+
+  serialize(text: string, options?: SerializeOptions): string {
+    const checked = checkQuery('serialize', text, options, SERIALIZE_RULES);
+    return new Evaluation(text, checked, this.#view).serialized(checked.output);
+  }
+
   getBinary(name: string): Buffer {
     checkName(name);
     return Buffer.concat([...boundedPieces(this.#lease.trees, name)]);
@@ -89,6 +110,11 @@ export class Snapshot implements AsyncDisposable, Disposable {
   get #dom(): Documents {
     this.#documents ??= new Documents(new Reader(this.#lease, this));
     return this.#documents;
+  }
+
+  get #view(): DomView {
+    this.#queryView ??= new DomView(this.#lease, this.#dom);
+    return this.#queryView;
   }
 
   #requireXml(name: string): CatalogEntry {

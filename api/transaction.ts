@@ -11,6 +11,16 @@ import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
 import { checkName, checkNewName, type PutBinaryOptions, type PutOptions, sourceOf, storing } from './arguments.ts';
 import { NodeHandle } from './node-handle.ts';
+import { LockingCall } from './query/locking-call.ts';
+import {
+  checkQuery,
+  QUERY_RULES,
+  type QueryOptions,
+  SERIALIZE_RULES,
+  type SerializeOptions,
+  TRANSACTION_QUERY_RULES,
+  type TransactionQueryOptions,
+} from './query/options.ts';
 
 export interface NodeOptions {
   /** Says that the node, or something below it, is about to change. Others who say so too wait instead of deadlocking. */
@@ -40,6 +50,12 @@ export class Transaction implements AsyncDisposable {
     core.onEnding = watchForLeak(this, core.rollBack.bind(core, undefined), warning);
   }
 
+  /** @internal For the command line, which tries an update out. */
+  get hasChanges(): boolean {
+    const { writes, documents } = this.#core.workspace;
+    return !writes.isEmpty || documents.hasChanges;
+  }
+
   /** The document node. It fails with `NOT_FOUND` if there is no such document. */
   document(name: string, options?: NodeOptions): Promise<NodeHandle> {
     return this.#core.read((workspace) => this.#find(workspace, name, DOCUMENT_NODE, options) as NodeHandle);
@@ -57,6 +73,31 @@ export class Transaction implements AsyncDisposable {
         workspace.documents.find(name, workspace.isolation === 'read-committed' ? undefined : 'read') !== undefined
       );
     });
+  }
+
+  /**
+   * Runs XQuery on what the transaction sees, and locks what it reads. Stored nodes come as handles. For a query that
+   * gives anything else, say what with `Item`.
+   */
+  async query<Item = NodeHandle>(text: string, options?: TransactionQueryOptions): Promise<Item[]> {
+    const checked = checkQuery('query', text, options, TRANSACTION_QUERY_RULES);
+    const call = new LockingCall(this.#engine, text, checked);
+    return call.traced(
+      call.read(this.#core, checked.forUpdate ?? false, (evaluation) => evaluation.results() as Item[]),
+    );
+  }
+
+  async serialize(text: string, options?: SerializeOptions): Promise<string> {
+    const checked = checkQuery('serialize', text, options, SERIALIZE_RULES);
+    const call = new LockingCall(this.#engine, text, checked);
+    const output = { ...checked.output };
+    return call.traced(call.read(this.#core, false, (evaluation) => evaluation.serialized(output)));
+  }
+
+  /** Runs XQuery Update. Later calls see its changes. */
+  async update(text: string, options?: QueryOptions): Promise<void> {
+    const call = new LockingCall(this.#engine, text, checkQuery('update', text, options, QUERY_RULES));
+    return call.traced(call.update(this.#core));
   }
 
   /** A stream is stored when it has been read to its end, and the transaction's other calls go on meanwhile. */

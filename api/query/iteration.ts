@@ -6,19 +6,22 @@ import { Evaluation } from './evaluation.ts';
 import { copyOptions, type QueryOptions } from './options.ts';
 import { detachingView, type View } from './view.ts';
 
+/** Asks an evaluation for its values. */
+export type Opener = (evaluation: Evaluation) => Stream<unknown>;
+
 const DONE = { done: true, value: undefined } as const;
 
 /** Reads a query bit by bit. It starts at the first `next`, and time between calls does not count toward its timeout. */
 export class Puller<Value> implements IterableIterator<Value> {
   readonly #view: View;
   readonly #start: () => Evaluation;
-  readonly #open: (evaluation: Evaluation) => Stream<unknown>;
+  readonly #open: Opener;
   #evaluation: Evaluation | undefined;
   #values: Stream<unknown> | undefined;
   #leftMs: number | undefined;
   #hasEnded = false;
 
-  constructor(text: string, options: QueryOptions, view: View, open: (evaluation: Evaluation) => Stream<unknown>) {
+  constructor(text: string, options: QueryOptions, view: View, open: Opener) {
     const copy = copyOptions(options);
     this.#view = view;
     this.#start = () => new Evaluation(text, copy, view);
@@ -68,7 +71,7 @@ export class PacedPuller<Value> implements AsyncIterableIterator<Value>, AsyncDi
   readonly #puller: Puller<Value>;
   readonly #slicer = new Slicer();
 
-  constructor(lease: Lease, text: string, options: QueryOptions, open: (evaluation: Evaluation) => Stream<unknown>) {
+  constructor(lease: Lease, text: string, options: QueryOptions, open: Opener) {
     this.#lease = lease;
     this.#puller = new Puller(text, options, detachingView(lease), open);
     lease.watch(this);

@@ -10,7 +10,7 @@ import { onAbort } from '../../base/signals.ts';
 import type { Steps } from '../../base/slices.ts';
 import { LockWait } from '../../locking/locker.ts';
 import { applyUpdates } from '../../query/update/apply.ts';
-import { pendingUpdates } from '../../query/update/pending.ts';
+import { pendingUpdatesOf } from '../../query/update/pending.ts';
 import type { Engine } from '../../txn/engine.ts';
 import type { TransactionCore } from '../../txn/transaction.ts';
 import { TIMEOUT_MS_MAX } from '../arguments.ts';
@@ -70,7 +70,7 @@ export class LockingCall {
     try {
       const evaluation = this.#start(transaction, true);
       evaluation.gatherUpdates();
-      yield* applyUpdates(pendingUpdates(evaluation.run), transaction.workspace);
+      yield* applyUpdates(pendingUpdatesOf(evaluation.run), transaction.workspace);
     } catch (thrown) {
       throw this.#bounded(thrown, transaction);
     }

@@ -15,7 +15,7 @@ export type DtdContent = string | Uint8Array | undefined;
 export type DtdResolver = (request: DtdRequest) => DtdContent | Promise<DtdContent>;
 
 const URL_START = /^(?:[A-Za-z][A-Za-z0-9+.-]+:|[/\\]{2})/;
-const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG']);
+export const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG']);
 
 /** `baseId` identifies the entity that holds the declaration, and is '' for the document. */
 export function resolveSystemId(systemId: string, baseId: string): string {
@@ -25,12 +25,12 @@ export function resolveSystemId(systemId: string, baseId: string): string {
   return systemId.startsWith('/') ? systemId : posix.join(posix.dirname(baseId), systemId);
 }
 
-function isInside(folder: string, path: string): boolean {
+export function isInside(folder: string, path: string): boolean {
   const route = relative(folder, path);
   return route !== '..' && !route.startsWith(`..${sep}`) && !isAbsolute(route);
 }
 
-function unescapePath(systemId: string): string {
+export function unescapePath(systemId: string): string {
   try {
     return decodeURIComponent(systemId);
   } catch {
