@@ -5,10 +5,15 @@ import { printNote } from './output.ts';
 export const EXIT_FAILURE = 1;
 export const EXIT_USAGE = 2;
 
-/** Prints one line, in the form that editors can jump from, and makes the command fail when it ends. */
-export function reportFailure(error: DeweyError, file?: string): void {
+/** In the form that editors can jump from. */
+export function failureLine(error: DeweyError, file?: string): string {
   const place = file === undefined || error.line === undefined ? '' : `:${error.line}:${error.column}`;
-  printNote(`${file ?? 'deweydb'}${place}: ${error.code}: ${error.message}`);
+  return `${file ?? 'deweydb'}${place}: ${error.code}: ${error.message}`;
+}
+
+/** Prints one line, and makes the command fail when it ends. */
+export function reportFailure(error: DeweyError, file?: string): void {
+  printNote(failureLine(error, file));
   process.exitCode = EXIT_FAILURE;
 }
 

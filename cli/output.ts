@@ -26,6 +26,11 @@ export function write(data: string | Uint8Array): Promise<void> {
   });
 }
 
+/** For stored data, which a terminal must show and not obey. A pipe or a file gets it as it is. */
+export function writeData(data: string | Uint8Array): Promise<void> {
+  return write(process.stdout.isTTY && typeof data === 'string' ? printableLines(data) : data);
+}
+
 async function printLines(lines: readonly string[]): Promise<void> {
   for (let start = 0; start < lines.length; start += LINES_PER_WRITE) {
     await write(

@@ -8,6 +8,7 @@ import { EXIT_FAILURE, EXIT_USAGE, reportFailure } from './failures.ts';
 import { addImportCommand } from './import.ts';
 import { addMaintenanceCommands } from './maintenance.ts';
 import { ignoreStreamErrors, OutputClosed, printNote } from './output.ts';
+import { addQueryCommands } from './query/commands.ts';
 import { printableLines } from './text.ts';
 import { examples } from './usage.ts';
 
@@ -20,11 +21,20 @@ function createProgram(): Command {
     .helpCommand('help [COMMAND]', 'show the options and examples of a command')
     .exitOverride()
     .configureOutput({ outputError: (text, write) => write(printableLines(text).replace(/^error:/, 'deweydb:')) })
-    .addHelpText('after', examples('import ./data catalog.xml', 'ls ./data', 'export ./data catalog.xml --indent'))
+    .addHelpText(
+      'after',
+      examples(
+        'import ./data catalog.xml',
+        'ls ./data',
+        "query ./data 'count(//book)'",
+        'export ./data catalog.xml --indent',
+      ),
+    )
     .addHelpText('after', '\nThe exit status is 0 for success, 1 for a failure and 2 for wrong usage.')
     .showHelpAfterError("Try 'deweydb --help'.");
   addImportCommand(program);
   addExportCommand(program);
+  addQueryCommands(program);
   addDocumentCommands(program);
   addMaintenanceCommands(program);
   for (const command of program.commands) {

@@ -1,0 +1,98 @@
+/**
+ * The thread in which the shell's database is open. A query holds its thread until it ends, so the keyboard is read in
+ * another, which stops the query through shared memory.
+ */
+import { once } from 'node:events';
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import type { Database } from '../../api/index.ts';
+import { DeweyError, hasCode } from '../../base/errors.ts';
+import { withDatabase } from '../access.ts';
+import { failureLine } from '../failures.ts';
+import { counted, printable } from '../text.ts';
+import { isIncomplete } from './faults.ts';
+import { type Channel, contextDocument, Runner } from './runner.ts';
+import type { QuerySettings } from './settings.ts';
+
+export interface WorkerSetup {
+  readonly folder: string;
+  readonly isReadOnly: boolean;
+  /** Not 0 while the user wants the current request stopped. */
+  readonly stop: Int32Array;
+}
+
+export type Request =
+  /** With `mayContinue`, a query that more lines could complete is no error. */
+  | { readonly kind: 'run'; readonly text: string; readonly settings: QuerySettings; readonly mayContinue: boolean }
+  | { readonly kind: 'try'; readonly settings: QuerySettings }
+  | { readonly kind: 'list'; readonly prefix: string }
+  /** Its `summary` is the context document, if there is one. */
+  | { readonly kind: 'document'; readonly name: string | undefined }
+  | { readonly kind: 'close' };
+
+export interface Outcome {
+  readonly kind: 'done' | 'failed' | 'incomplete';
+  readonly summary?: string;
+}
+
+/** Opening, and then each request, ends with an outcome. Each `write` is answered, which holds a fast query back. */
+export type Reply =
+  | Outcome
+  | { readonly kind: 'write'; readonly data: string | Uint8Array }
+  | { readonly kind: 'note'; readonly line: string };
+
+const port = parentPort as MessagePort;
+const { folder, isReadOnly, stop } = workerData as WorkerSetup;
+
+function reply(message: Reply): void {
+  port.postMessage(message);
+}
+
+const channel: Channel = {
+  write: async (data) => {
+    reply({ kind: 'write', data });
+    await once(port, 'message');
+  },
+  note: (line) => reply({ kind: 'note', line }),
+  namespaceAdvice: (uri) => `Type .ns ${uri.includes('=') ? '=' : ''}${uri}`,
+  // A query polls its signal, so this one needs no event.
+  signal: Object.defineProperty(new AbortController().signal, 'aborted', { get: () => Atomics.load(stop, 0) !== 0 }),
+};
+
+async function run(db: Database, { text, settings, mayContinue }: Request & { kind: 'run' }): Promise<Outcome> {
+  const runner = new Runner(db, text, settings, channel, await contextDocument(db, settings.doc));
+  try {
+    const count = (await runner.isUpdating()) ? await runner.update() : await runner.query();
+    const time = `${runner.elapsedMs.toFixed(1)} ms`;
+    return { kind: 'done', summary: count === undefined ? time : `${counted(count, 'item')}, ${time}` };
+  } catch (error) {
+    if (!(error instanceof DeweyError) || hasCode(error, 'ABORTED')) throw error;
+    if (mayContinue && isIncomplete(error)) return { kind: 'incomplete' };
+    await runner.report(error);
+    return { kind: 'failed' };
+  }
+}
+
+async function answer(db: Database, request: Exclude<Request, { kind: 'close' }>): Promise<Outcome> {
+  if (request.kind === 'run') return run(db, request);
+  if (request.kind === 'document') return { kind: 'done', summary: await contextDocument(db, request.name) };
+  if (request.kind === 'try') await new Runner(db, '()', request.settings, channel, undefined).check();
+  else await channel.write((await db.list(request.prefix)).map(({ name }) => `${printable(name)}\n`).join(''));
+  return { kind: 'done' };
+}
+
+function failed(error: unknown): Outcome {
+  if (!(error instanceof DeweyError)) throw error;
+  channel.note(hasCode(error, 'ABORTED') ? 'Interrupted.' : failureLine(error));
+  return { kind: 'failed' };
+}
+
+async function serve(db: Database): Promise<Outcome> {
+  for (let outcome: Outcome = { kind: 'done' }; ; ) {
+    reply(outcome);
+    const [request] = (await once(port, 'message')) as [Request];
+    if (request.kind === 'close') return { kind: 'done' };
+    outcome = await answer(db, request).catch(failed);
+  }
+}
+
+reply(await withDatabase(folder, isReadOnly ? 'read' : 'write', serve).catch(failed));
