@@ -27,4 +27,6 @@ export const queryLimits = {
   backtrackPoints: 16_000_000,
   /** The search for one match of a regular expression, in a query without a timeout. */
   matchMs: 10_000,
+  /** Characters in the picture of a number or date, and the width that one asks for. */
+  pictureLength: 10_000,
 } as const;

@@ -33,7 +33,7 @@ export class AdaptiveWriter implements ItemWriter, Notation {
     this.#separator = parameters['item-separator'] ?? '\n';
     this.#output = output;
     this.#run = run;
-    this.#characters = new Characters(parameters, output);
+    this.#characters = new Characters(parameters, output, run);
   }
 
   item(item: Item): void {

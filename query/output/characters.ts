@@ -4,7 +4,9 @@ import { type OutputEncoding, outputEncoding } from '../../xml/encoding/encoder.
 import { type Escape, findUnwritable, referenceUnwritable } from '../../xml/escape.ts';
 import { codePointLabel } from '../../xml/faults.ts';
 import { queryError } from '../errors.ts';
+import type { Run } from '../runtime/run.ts';
 import { quote } from '../values/describe.ts';
+import { checkCombiningMarks, convertWhole } from '../values/text.ts';
 import type { OutputParameters } from './settings.ts';
 import type { TextOutput } from './text-output.ts';
 
@@ -20,13 +22,20 @@ export function encodingOf({ encoding }: OutputParameters): OutputEncoding {
   }
 }
 
+export function normalized(value: string, form: string, run: Run): string {
+  checkCombiningMarks(value);
+  return convertWhole(value, run, (text) => text.normalize(form));
+}
+
 export class Characters {
   readonly encoding: OutputEncoding;
   readonly #output: TextOutput;
+  readonly #run: Run;
   readonly #form: string;
   readonly #map: ReadonlyMap<string, string>;
 
-  constructor(parameters: OutputParameters, output: TextOutput) {
+  constructor(parameters: OutputParameters, output: TextOutput, run: Run) {
+    this.#run = run;
     this.encoding = encodingOf(parameters);
     this.#output = output;
     this.#form = parameters['normalization-form'];
@@ -42,26 +51,27 @@ export class Characters {
     if (this.#map.size > 0) {
       let end = 0;
       for (const character of value) {
+        this.#run.tick();
         const replacement = this.#map.get(character);
         if (replacement !== undefined) {
-          this.writeUnmapped(value.slice(start, end), escaper);
+          this.#writeUnmapped(value.slice(start, end), escaper);
           this.#output.write(this.literal(replacement));
           start = end + character.length;
         }
         end += character.length;
       }
     }
-    this.writeUnmapped(value.slice(start), escaper);
+    this.#writeUnmapped(value.slice(start), escaper);
   }
 
-  writeUnmapped(value: string, escaper: Escape): void {
+  #writeUnmapped(value: string, escaper: Escape): void {
     this.#output.writeEscaped(this.normalize(value), escaper);
   }
 
   normalize(value: string): string {
     if (this.#form === 'none') return value;
-    if (this.#form !== 'fully-normalized') return value.normalize(this.#form);
-    if (!/^\p{M}/u.test(value)) return value.normalize('NFC');
+    if (this.#form !== 'fully-normalized') return normalized(value, this.#form, this.#run);
+    if (!/^\p{M}/u.test(value)) return normalized(value, 'NFC', this.#run);
     throw queryError('SERE0012', `${quote(value)} begins with a combining character, so it is not fully normalized.`);
   }
 

@@ -1,4 +1,5 @@
 import { type QueryError, queryError } from '../errors.ts';
+import { escapeOf } from '../json/escapes.ts';
 import type { Run } from '../runtime/run.ts';
 import { XNode } from '../tree/node.ts';
 import { XArray } from '../values/array.ts';
@@ -15,20 +16,6 @@ import { TextOutput } from './text-output.ts';
 import { treeWriter } from './tree-methods.ts';
 
 const SPECIAL = /[^ !#-.0-[\]-~\xa0-\uffff]/g;
-const SHORT_ESCAPES: Readonly<Record<string, string>> = {
-  '"': '\\"',
-  '\\': '\\\\',
-  '/': '\\/',
-  '\b': '\\b',
-  '\f': '\\f',
-  '\n': '\\n',
-  '\r': '\\r',
-  '\t': '\\t',
-};
-
-function escapeUnit(unit: string): string {
-  return SHORT_ESCAPES[unit] ?? `\\u${unit.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`;
-}
 
 function tooMany(): QueryError {
   return queryError('SERE0023', 'JSON has no sequences of several items. Make an array of them: array { ... }.');
@@ -48,7 +35,7 @@ export class JsonWriter implements ItemWriter, Notation {
     this.#parameters = parameters;
     this.#output = output;
     this.#run = run;
-    this.#characters = new Characters(parameters, output);
+    this.#characters = new Characters(parameters, output, run);
   }
 
   item(item: Item): void {
@@ -112,10 +99,10 @@ export class JsonWriter implements ItemWriter, Notation {
 
   readonly #escape = (text: string): string => {
     const { has } = this.#characters.encoding;
-    const escaped = text.replace(SPECIAL, escapeUnit);
+    const escaped = text.replace(SPECIAL, escapeOf);
     if (has === undefined) return escaped;
     return escaped.replace(/[^ -~]/gu, (character) =>
-      has(character) ? character : character.split('').map(escapeUnit).join(''),
+      has(character) ? character : character.split('').map(escapeOf).join(''),
     );
   };
 }

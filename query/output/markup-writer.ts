@@ -5,7 +5,7 @@ import { queryError } from '../errors.ts';
 import type { Run } from '../runtime/run.ts';
 import type { NodeSink, XNode } from '../tree/node.ts';
 import { quote } from '../values/describe.ts';
-import { Characters } from './characters.ts';
+import { Characters, normalized } from './characters.ts';
 import { Dialect } from './dialect.ts';
 import { attributeEscape, checkControls, htmlAttributeEscape, referenceControls, textEscape } from './escapes.ts';
 import { withHtmlFilters } from './html-filters.ts';
@@ -48,7 +48,7 @@ export class MarkupWriter extends SequenceWriter implements NodeSink {
 
   constructor(parameters: OutputParameters, output: TextOutput, run: Run) {
     super(parameters['item-separator'], run);
-    const characters = new Characters(parameters, output);
+    const characters = new Characters(parameters, output, run);
     const dialect = new Dialect(parameters);
     this.#output = output;
     this.#dialect = dialect;
@@ -94,7 +94,7 @@ export class MarkupWriter extends SequenceWriter implements NodeSink {
     if (this.#open.at(-2)?.isRaw) escaper = (text) => this.#literal(text).replaceAll('"', '&quot;');
     this.#output.write('="');
     if (parameters['escape-uri-attributes'] && URI_ATTRIBUTES.get(known)?.has(htmlName)) {
-      this.#output.writeEscaped(value.normalize('NFC'), (text) => escaper(escapeUri(text)));
+      this.#output.writeEscaped(normalized(value, 'NFC', this.run), (text) => escaper(escapeUri(text)));
     } else this.#characters.write(value, escaper);
     this.#output.write('"');
   }
@@ -191,7 +191,14 @@ export class MarkupWriter extends SequenceWriter implements NodeSink {
   }
 
   #writeSection(text: string): void {
-    if (text !== '') this.#output.write(`<![CDATA[${text.replaceAll(']]>', ']]]]><![CDATA[>')}]]>`);
+    if (text === '') return;
+    this.#output.write('<![CDATA[');
+    let start = 0;
+    for (let end = text.indexOf(']]>'); end !== -1; end = text.indexOf(']]>', start)) {
+      this.#output.write(`${text.slice(start, end + 2)}]]><![CDATA[`);
+      start = end + 2;
+    }
+    this.#output.write(`${text.slice(start)}]]>`);
   }
 
   #closeTag(): void {

@@ -1,22 +1,18 @@
 /** The serialization parameters: their types, their defaults, and how each is read from text. */
 import { expandedName, type Scope } from '../../xml/model.ts';
-import { isNcName, splitQualifiedName } from '../../xml/names.ts';
 import { type QueryError, queryError } from '../errors.ts';
 import { quote } from '../values/describe.ts';
+import { type ExpandedName, resolveEqName } from '../values/eq-name.ts';
+import { trimSpace } from '../values/whitespace.ts';
 
 const NODE_METHODS = ['xml', 'xhtml', 'html', 'text'] as const;
 const METHODS = [...NODE_METHODS, 'json', 'adaptive'] as const;
-
-export interface ElementName {
-  readonly uri: string;
-  readonly local: string;
-}
 
 /** By their W3C names. `undefined` is absent. */
 export interface OutputParameters {
   readonly 'allow-duplicate-names': boolean;
   readonly 'byte-order-mark': boolean;
-  readonly 'cdata-section-elements': readonly ElementName[];
+  readonly 'cdata-section-elements': readonly ExpandedName[];
   readonly 'doctype-public': string | undefined;
   readonly 'doctype-system': string | undefined;
   readonly encoding: string;
@@ -31,14 +27,14 @@ export interface OutputParameters {
   readonly 'normalization-form': string;
   readonly 'omit-xml-declaration': boolean;
   readonly standalone: boolean | 'omit';
-  readonly 'suppress-indentation': readonly ElementName[];
+  readonly 'suppress-indentation': readonly ExpandedName[];
   readonly 'undeclare-prefixes': boolean;
   readonly 'use-character-maps': ReadonlyMap<string, string>;
   readonly version: string | undefined;
 }
 
 export type ParameterName = keyof OutputParameters;
-export type TextualName = Exclude<ParameterName, 'use-character-maps'>;
+type TextualName = Exclude<ParameterName, 'use-character-maps'>;
 
 /** The parameters that one source sets. */
 export type Settings = { -readonly [Name in ParameterName]?: OutputParameters[Name] };
@@ -77,24 +73,17 @@ export function withDefaults(settings: Settings): OutputParameters {
   return { ...DEFAULT_PARAMETERS, 'omit-xml-declaration': isOmitted, ...settings };
 }
 
+/** A value that is not valid has one code in a parameter element, and another elsewhere. */
+type InvalidCode = 'SEPM0016' | 'SEPM0017';
+
 interface Syntax<Value> {
   readonly wanted: string;
   /** `undefined` if the text is not valid. */
   readonly read: (text: string, namespaces: Scope) => Value | undefined;
 }
 
-function tokensOf(text: string): string[] {
-  return text.split(/[ \t\r\n]+/).filter((token) => token !== '');
-}
-
 function token<Value>(wanted: string, read: (token: string) => Value | undefined): Syntax<Value> {
-  return {
-    wanted,
-    read: (text) => {
-      const tokens = tokensOf(text);
-      return tokens.length === 1 ? read(tokens[0]) : undefined;
-    },
-  };
+  return { wanted, read: (text) => read(trimSpace(text)) };
 }
 
 function matching(pattern: RegExp): (text: string) => string | undefined {
@@ -110,21 +99,12 @@ function method<Name extends string>(names: readonly Name[]): Syntax<Name> {
   return token(`one of ${names.join(', ')}`, (text) => names.find((name) => text === name || text === `Q{}${name}`));
 }
 
-function readName(text: string, namespaces: Scope): ElementName | undefined {
-  const braced = /^Q\{([^{}]*)\}(.*)$/.exec(text);
-  if (braced !== null) return isNcName(braced[2]) ? { uri: braced[1], local: braced[2] } : undefined;
-  const name = splitQualifiedName(text);
-  if (name === undefined) return undefined;
-  const uri = namespaces.get(name.prefix) ?? (name.prefix === '' ? '' : undefined);
-  return uri === undefined ? undefined : { uri, local: name.local };
-}
-
 const FLAG = token('yes or no', readFlag);
 const ANY_TEXT: Syntax<string> = { wanted: 'text', read: (text) => text };
-const NAMES: Syntax<readonly ElementName[]> = {
+const NAMES: Syntax<readonly ExpandedName[]> = {
   wanted: 'a list of element names whose prefixes are declared',
   read: (text, namespaces) => {
-    const names = tokensOf(text).map((name) => readName(name, namespaces));
+    const names = (text.match(/[^ \t\r\n]+/g) ?? []).map((name) => resolveEqName(name, namespaces, namespaces.get('')));
     return names.every((name) => name !== undefined) ? names : undefined;
   },
 };
@@ -156,8 +136,12 @@ export function readDecimal(text: string): number | undefined {
   return /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/.test(text) ? Number(text) : undefined;
 }
 
-/** `code` is the error for a value that is not valid. */
-export function readSetting(name: TextualName, text: string, namespaces: Scope, code = INVALID_VALUE): Settings {
+export function readSetting(
+  name: TextualName,
+  text: string,
+  namespaces: Scope,
+  code: InvalidCode = 'SEPM0016',
+): Settings {
   const { wanted, read } = SYNTAX[name];
   const value = read(text, namespaces);
   if (value === undefined) throw invalidValue(name, wanted, quote(text), code);
@@ -165,20 +149,17 @@ export function readSetting(name: TextualName, text: string, namespaces: Scope, 
   return { [name]: isAbsent ? undefined : value };
 }
 
-type InvalidCode = 'SEPM0016' | 'SEPM0017';
-const INVALID_VALUE = 'SEPM0016' as InvalidCode;
-
-export function invalidValue(name: string, wanted: string, found: string, code = INVALID_VALUE): QueryError {
+export function invalidValue(name: string, wanted: string, found: string, code: InvalidCode = 'SEPM0016'): QueryError {
   return queryError(code, `The serialization parameter ${name} must be ${wanted}, not ${found}.`);
 }
 
 /** Checks a key of `use-character-maps`. */
-export function mappedCharacter(key: string, code = INVALID_VALUE): string {
+export function mappedCharacter(key: string, code: InvalidCode = 'SEPM0016'): string {
   if (/^.$/su.test(key)) return key;
   throw invalidValue('use-character-maps', 'keyed by single characters', quote(key), code);
 }
 
-export function nameTest(names: readonly ElementName[]): (name: ElementName) => boolean {
+export function nameTest(names: readonly ExpandedName[]): (name: ExpandedName) => boolean {
   const keys = new Set(names.map(expandedName));
   return (name) => keys.size > 0 && keys.has(expandedName(name));
 }

@@ -1,7 +1,7 @@
-import { constants } from 'node:buffer';
 import { limitError } from '../../base/limits.ts';
 import type { Escape } from '../../xml/escape.ts';
 import { pieceEnd } from '../../xml/strings.ts';
+import { queryLimits } from '../limits.ts';
 import type { Run } from '../runtime/run.ts';
 
 const PIECE_LENGTH = 16 * 1024;
@@ -53,9 +53,9 @@ export class TextOutput {
     const tail = this.#tail;
     this.#tail = '';
     this.#piecesLength += tail.length;
-    if (this.#piecesLength > constants.MAX_STRING_LENGTH) {
+    if (this.#piecesLength > queryLimits.stringLength) {
       const remedy = 'Narrow the query, or read its result with iterate().';
-      throw limitError('the length of a serialized result', constants.MAX_STRING_LENGTH, remedy);
+      throw limitError('the length of a serialized result', queryLimits.stringLength, remedy);
     }
     // Reading a character makes V8 join the many small parts, which take several times the memory of their text.
     tail.charCodeAt(0);

@@ -11,7 +11,7 @@ export class TextWriter extends SequenceWriter implements NodeSink {
 
   constructor(parameters: OutputParameters, output: TextOutput, run: Run) {
     super(parameters['item-separator'], run);
-    this.#characters = new Characters(parameters, output);
+    this.#characters = new Characters(parameters, output, run);
   }
 
   text(value: string): void {
