@@ -53,6 +53,8 @@ export class Locker implements Owner {
   readonly #settings: LockSettings;
   readonly #depth: number;
   readonly #documentName: (document: Label) => string;
+  /** The subtree that `expectWrites` last won. */
+  #bulk: Label | undefined;
 
   constructor(
     table: LockTable,
@@ -76,6 +78,7 @@ export class Locker implements Owner {
   }
 
   lockNode(label: Label, access: Access): void {
+    if (this.isInBulk(label)) return;
     const strength = STRENGTH_OF[access];
     if (this.#isTooDeep(label, 0)) {
       this.#lockSubtreeAtDepth(label, strength);
@@ -97,7 +100,7 @@ export class Locker implements Owner {
   /** Locks an edge in the list of `parent`'s children, or of an attribute root's. */
   lockEdge(parent: Label, name: string, access: EdgeAccess): void {
     const modes = this.#protocol.edges[access];
-    if (modes === 0) return;
+    if (modes === 0 || this.isInBulk(parent)) return;
     const strength = modes === EDGE_READ ? 'read' : 'write';
     if (this.#isTooDeep(parent, 1)) {
       this.#lockSubtreeAtDepth(parent, strength);
@@ -139,7 +142,19 @@ export class Locker implements Owner {
 
   /** Whether nobody else can be at or below `label`. */
   ownsSubtree(label: Label): boolean {
-    return this.#isCovered(this.grants.get(label) ?? this.#grantAbove(label), 'write');
+    return this.isInBulk(label) || this.#isCovered(this.grants.get(label) ?? this.#grantAbove(label), 'write');
+  }
+
+  /** Escalates at once, if about `count` locks are to be taken below `top` and that would lead to it anyway. */
+  expectWrites(top: Label, count: number): void {
+    if (count < this.#settings.escalateAfter) return;
+    const label = this.#isTooDeep(top, 0) ? ancestorAt(top, this.#depth) : top;
+    if (this.ownsSubtree(label) || this.#acquireNode(label, this.#protocol.nodes.replace, false)) this.#bulk = label;
+  }
+
+  /** A quick test that implies `ownsSubtree`. */
+  isInBulk(label: Label): boolean {
+    return this.#bulk !== undefined && label.startsWith(this.#bulk);
   }
 
   /** Gives up every lock. A wait that is going on fails with the error that `reason` makes. */
@@ -147,6 +162,7 @@ export class Locker implements Owner {
     if (this.waiting !== undefined) this.#table.cancel(this.waiting, reason());
     for (const grant of this.grants.values()) this.#table.release(grant);
     this.grants.clear();
+    this.#bulk = undefined;
   }
 
   /** For a lock that stands below no node. */

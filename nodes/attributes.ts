@@ -7,10 +7,11 @@ import { limits } from '../base/limits.ts';
 import { labelBetween } from '../dewey/between.ts';
 import { decodeDivision } from '../dewey/division.ts';
 import { type Label, parentOf, virtualChild } from '../dewey/label.ts';
+import type { Path } from '../indexes/summary.ts';
 import { attributeEdge } from '../locking/lock-names.ts';
 import type { EdgeAccess } from '../locking/protocol.ts';
 import { KIND } from '../records/record.ts';
-import { expandedName, type Scope } from '../xml/model.ts';
+import { expandedName, type Scope, type XmlName } from '../xml/model.ts';
 import { checkCharacters } from '../xml/names.ts';
 import type { OpenDocument } from './documents.ts';
 import { attributeLimitError } from './drafts.ts';
@@ -28,6 +29,7 @@ import { scopeAt, toAttribute, toChildBefore, toFirstAttribute, toNextAttribute 
 import { checkLabelSize, editText } from './placing.ts';
 import { NO_NAMES } from './stored-cursor.ts';
 import type { Node, Workspace } from './workspace.ts';
+import { stateAt } from './write-set.ts';
 
 export function attributeNode(workspace: Workspace, element: Node, name: GivenName): Node | undefined {
   const cursor = workspace.locateForReading(element, 'readNode');
@@ -77,10 +79,39 @@ export function setAttribute(workspace: Workspace, element: Node, given: GivenNa
   lockName(workspace, owner, uri, given.local, 'write');
   const name = choosePrefix(given, uri, 'attribute', scope);
   if (name.prefix !== '') declare(workspace, document, owner, name.prefix, uri);
+  addAttribute(workspace, document, owner, name, value);
+}
+
+/** The caller has locked the name, knows that it is free, and has declared its prefix. */
+export function addAttribute(
+  workspace: Workspace,
+  document: OpenDocument,
+  owner: Label,
+  name: XmlName,
+  value: string,
+): void {
   checkValueSize(value);
-  const path = workspace.claims.path(ownerPath, KIND.attribute, name);
+  const cursor = workspace.cursor(document);
+  cursor.find(owner);
+  const path = workspace.claims.path(cursor.path(), KIND.attribute, name);
   const state = { kind: KIND.attribute, stamp: workspace.newStamp(), path, value, bindings: NO_NAMES };
   workspace.writes.insert(newAttributeLabel(workspace, document, owner), state);
+}
+
+/** Likewise, it gives an attribute another name. With a value as well, it is a new node in the old one's place. */
+export function rewriteAttribute(
+  workspace: Workspace,
+  document: OpenDocument,
+  label: Label,
+  name: XmlName,
+  value?: string,
+): void {
+  checkValueSize(value ?? '');
+  const cursor = workspace.cursor(document);
+  cursor.find(label);
+  const state = stateAt(cursor, value);
+  const path = workspace.claims.path(state.path.parent as Path, KIND.attribute, name);
+  workspace.writes.update(label, { ...state, path, stamp: value === undefined ? state.stamp : workspace.newStamp() });
 }
 
 export function removeAttribute(workspace: Workspace, element: Node, name: GivenName): void {

@@ -2,20 +2,22 @@
 import { invalidArgument } from '../base/errors.ts';
 import { type Label, parentOf } from '../dewey/label.ts';
 import type { Access } from '../locking/protocol.ts';
-import { KIND } from '../records/record.ts';
+import { KIND, type Kind } from '../records/record.ts';
 import { checkCharacters } from '../xml/names.ts';
 import { removeAttributeNode } from './attributes.ts';
+import type { OpenDocument } from './documents.ts';
 import { type Content, type DraftTree, draft } from './drafts.ts';
 import { checkValueSize } from './loader.ts';
 import {
+  childAfter,
+  childBefore,
   joinInstruction,
   type NodeCursor,
   scopeAt,
   splitInstruction,
   toChildAfter,
-  toChildBefore,
 } from './node-cursor.ts';
-import { cutOut, editText, forDocumentLevel, place, type Side } from './placing.ts';
+import { cutOut, editText, forDocumentLevel, lockForInsert, place, type Side } from './placing.ts';
 import { hasChildren } from './reading.ts';
 import { type Gap, type Node, rangeOf, type Workspace } from './workspace.ts';
 import { stateAt } from './write-set.ts';
@@ -50,9 +52,7 @@ export function insert(
     side === 'left'
       ? { parent, left: beside, right: childAfter(cursor, parent, beside) }
       : { parent, left: childBefore(cursor, parent, beside), right: beside };
-  // Text at either end may merge with a neighbour, so it has to know who its neighbours are.
-  const hasSeam = trees[0][0].kind === KIND.text || trees[trees.length - 1][0].kind === KIND.text;
-  workspace.lockGap(gap, hasSeam ? 'write' : anyOrder ? 'insertInAnyOrder' : 'insert');
+  lockForInsert(workspace, gap, trees, anyOrder);
   return place(workspace, anchor.document, gap, trees, side);
 }
 
@@ -77,17 +77,31 @@ export function setValue(workspace: Workspace, node: Node, value: string): void 
   checkCharacters(value, 'the value');
   if (node.kind === KIND.document)
     throw invalidArgument('A document has no value to set. Set it on an element, or use put.');
-  if (node.kind === KIND.element) setContent(workspace, node, value);
-  // There is no empty text, in XML or here.
-  else if (node.kind === KIND.text && value === '') remove(workspace, node);
-  else {
-    if (node.kind === KIND.comment) checkComment(value);
-    const data = node.kind === KIND.instruction ? instructionData(value) : undefined;
+  if (node.kind === KIND.element) {
+    workspace.locateForChanging(node, 'replaceChildren');
+    replaceContent(workspace, node.document, node.label, value);
+  } else if (node.kind === KIND.text && value === '') {
+    // There is no empty text, in XML or here.
+    remove(workspace, node);
+  } else {
     workspace.locateForChanging(node, 'readNode');
-    editText(workspace, node.document, node.label, (old) =>
-      data === undefined ? value : joinInstruction(splitInstruction(old.value()).target, data),
-    );
+    writeValue(workspace, node.document, node.label, node.kind, value);
   }
+}
+
+/** For a node that has no children. */
+export function writeValue(
+  workspace: Workspace,
+  document: OpenDocument,
+  label: Label,
+  kind: Kind,
+  value: string,
+): void {
+  if (kind === KIND.comment) checkComment(value);
+  const data = kind === KIND.instruction ? instructionData(value) : undefined;
+  editText(workspace, document, label, (old) =>
+    data === undefined ? value : joinInstruction(splitInstruction(old.value()).target, data),
+  );
 }
 
 export function checkComment(value: string): void {
@@ -104,9 +118,9 @@ export function instructionData(value: string): string {
   return value.replace(/^[ \t\n]+/, '');
 }
 
-function setContent(workspace: Workspace, element: Node, value: string): void {
-  const cursor = workspace.locateForChanging(element, 'replaceChildren');
-  const parent = element.label;
+/** The caller has locked the element for `replaceChildren`. */
+export function replaceContent(workspace: Workspace, document: OpenDocument, parent: Label, value: string): void {
+  const cursor = workspace.cursor(document);
   const children: Label[] = [];
   while (toChildAfter(cursor, parent, children.at(-1))) children.push(cursor.label());
   // Whoever has crossed a gap in here holds a lock on a child, unless there is none.
@@ -122,7 +136,7 @@ function setContent(workspace: Workspace, element: Node, value: string): void {
   for (const child of children) workspace.writes.remove(child, rangeOf(gap));
   place(
     workspace,
-    element.document,
+    document,
     gap,
     draft((_, sink) => sink.text(value), new Map()),
     'left',
@@ -145,12 +159,4 @@ function requireSiblings(node: Node, call: string): void {
   if (node.kind === KIND.attribute)
     throw invalidArgument(`An attribute has no ${call}. Use setAttribute, setValue or rename.`);
   if (node.kind === KIND.document) throw invalidArgument(`A document has no ${call}. Use put, or call it on a child.`);
-}
-
-function childAfter(cursor: NodeCursor, parent: Label, left: Label | undefined): Label | undefined {
-  return toChildAfter(cursor, parent, left) ? cursor.label() : undefined;
-}
-
-function childBefore(cursor: NodeCursor, parent: Label, right: Label | undefined): Label | undefined {
-  return toChildBefore(cursor, parent, right) ? cursor.label() : undefined;
 }

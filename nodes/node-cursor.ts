@@ -56,6 +56,14 @@ export function toChildBefore(cursor: NodeCursor, parent: Label, right: Label | 
   return child === last || cursor.find(child);
 }
 
+export function childAfter(cursor: NodeCursor, parent: Label, left: Label | undefined): Label | undefined {
+  return toChildAfter(cursor, parent, left) ? cursor.label() : undefined;
+}
+
+export function childBefore(cursor: NodeCursor, parent: Label, right: Label | undefined): Label | undefined {
+  return toChildBefore(cursor, parent, right) ? cursor.label() : undefined;
+}
+
 /** Goes to an element's first attribute. `toNextAttribute` visits the others. */
 export function toFirstAttribute(cursor: NodeCursor, element: Label): boolean {
   const root = virtualChild(element);

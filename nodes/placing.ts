@@ -6,6 +6,7 @@ import { encodeDivision } from '../dewey/division.ts';
 import { FIRST_DIVISION, type Label, virtualChild } from '../dewey/label.ts';
 import type { Path } from '../indexes/summary.ts';
 import { KIND, type Kind } from '../records/record.ts';
+import type { Prolog } from '../xml/model.ts';
 import { isBlank } from '../xml/strings.ts';
 import type { OpenDocument } from './documents.ts';
 import type { DraftTree } from './drafts.ts';
@@ -22,6 +23,12 @@ const ONLY_AS_REFERENCE_IN_1_1 = /[\x7f-\x9f\u2028]/;
 
 /** Which end of the gap the new nodes keep to, when other transactions are inserting into it too. */
 export type Side = 'left' | 'right';
+
+export function lockForInsert(workspace: Workspace, gap: Gap, trees: readonly DraftTree[], anyOrder: boolean): void {
+  // Text at either end may merge with a neighbour, so it has to know who its neighbours are.
+  const hasSeam = trees[0][0].kind === KIND.text || trees[trees.length - 1][0].kind === KIND.text;
+  workspace.lockGap(gap, hasSeam ? 'write' : anyOrder ? 'insertInAnyOrder' : 'insert');
+}
 
 /** Gives the first new node, or the text that it was merged into. */
 export function place(
@@ -127,11 +134,17 @@ export function checkLabelSize(workspace: Workspace, label: Label): void {
 
 function checkValue(workspace: Workspace, document: OpenDocument, kind: Kind, value: string): void {
   checkValueSize(value);
-  if ((kind !== KIND.comment && kind !== KIND.instruction) || !ONLY_AS_REFERENCE_IN_1_1.test(value)) return;
-  const cursor = workspace.cursor(document);
-  if (cursor.find(document.label) && decodeProlog(cursor.value()).version === '1.1') {
-    throw invalidArgument('In an XML 1.1 document, a comment or instruction cannot hold U+007F to U+009F, or U+2028.');
-  }
+  if (kind !== KIND.comment && kind !== KIND.instruction) return;
+  checkForVersion(value, () => {
+    const cursor = workspace.cursor(document);
+    return cursor.find(document.label) ? decodeProlog(cursor.value()) : {};
+  });
+}
+
+/** For the text of a comment or instruction, which can hold no character reference. */
+export function checkForVersion(value: string, prolog: () => Prolog): void {
+  if (!ONLY_AS_REFERENCE_IN_1_1.test(value) || prolog().version !== '1.1') return;
+  throw invalidArgument('In an XML 1.1 document, a comment or instruction cannot hold U+007F to U+009F, or U+2028.');
 }
 
 function writeTree(

@@ -1,13 +1,19 @@
+import type { ByteString } from '../base/bytes.ts';
 import { invalidArgument } from '../base/errors.ts';
 import { limitError, limits } from '../base/limits.ts';
+import { runAtOnce, type Steps } from '../base/slices.ts';
 import { type Label, parentOf } from '../dewey/label.ts';
 import type { Path } from '../indexes/summary.ts';
 import { hasPath, KIND } from '../records/record.ts';
-import { lockName, scopeOf } from './attributes.ts';
+import type { XmlName } from '../xml/model.ts';
+import { lockName, rewriteAttribute, scopeOf } from './attributes.ts';
+import type { OpenDocument } from './documents.ts';
 import { choosePrefix, declare, declaredPrefix, type GivenName, namespaceOf, unboundPrefix } from './namespaces.ts';
 import { joinInstruction, splitInstruction, toAttribute } from './node-cursor.ts';
 import type { Node, Workspace } from './workspace.ts';
 import { type NodeState, stateAt } from './write-set.ts';
+
+const NODES_PER_STEP = 512;
 
 /** The node keeps its id (WORK-2). */
 export function rename(workspace: Workspace, node: Node, name: GivenName): void {
@@ -26,35 +32,55 @@ export function checkInstructionTarget({ uri, prefix, local }: GivenName): void 
   if (local.length > limits.xmlNameLength) throw limitError('the length of a name', limits.xmlNameLength);
 }
 
-/** Every element and attribute below moves to another path, so the whole subtree is locked and written. */
 function renameElement(workspace: Workspace, element: Node, given: GivenName): void {
-  const cursor = workspace.locateForChanging(element, 'replace');
+  workspace.locateForChanging(element, 'replace');
   const { document, label } = element;
-  const oldPath = cursor.path();
   const scope = scopeOf(workspace, document, label);
   const uri = namespaceOf(given, 'element', scope);
   if (uri === undefined) throw unboundPrefix(given);
   const name = choosePrefix(given, uri, 'element', scope);
   declare(workspace, document, label, name.prefix, uri);
+  runAtOnce(writeNames(workspace, document, label, new Map([[label, name]])));
+}
+
+/**
+ * Renames `top` and any elements below it. Every element and attribute below moves to another path, so the caller has
+ * locked the whole subtree.
+ */
+export function* writeNames(
+  workspace: Workspace,
+  document: OpenDocument,
+  top: Label,
+  names: ReadonlyMap<Label, XmlName>,
+): Steps {
   const { claims, writes } = workspace;
-  const moved = new Map([[oldPath, claims.path(oldPath.parent as Path, KIND.element, name)]]);
-  if (moved.get(oldPath) === oldPath) return;
-  const changes: [Label, NodeState][] = [];
-  for (cursor.seek(label); cursor.isWithin(label) && changes.length <= limits.changedNodes; cursor.next()) {
-    if (!hasPath(cursor.kind)) continue;
-    const old = cursor.path();
-    const path = moved.get(old) ?? claims.path(moved.get(old.parent as Path) as Path, old.kind, old.name);
-    moved.set(old, path);
-    changes.push([cursor.label(), { ...stateAt(cursor), path }]);
+  /** The new paths of the elements above the cursor, by depth. */
+  const above: Path[] = [];
+  for (let from: ByteString | undefined = top; from !== undefined; ) {
+    const cursor = workspace.cursor(document);
+    const changes: [Label, NodeState][] = [];
+    cursor.seek(from);
+    for (let count = 0; count < NODES_PER_STEP && cursor.isWithin(top); count++, cursor.next()) {
+      if (!hasPath(cursor.kind)) continue;
+      const label = cursor.label();
+      const old = cursor.path();
+      const parent = old.parent as Path;
+      const path = claims.path(above[parent.depth] ?? parent, old.kind, names.get(label) ?? old.name);
+      if (old.kind === KIND.element) above[old.depth] = path;
+      if (path !== old) changes.push([label, { ...stateAt(cursor), path }]);
+      else if (names.size === 1) return;
+    }
+    from = cursor.isWithin(top) ? cursor.label() : undefined;
+    for (const [label, state] of changes) writes.update(label, state);
+    if (from !== undefined) yield;
   }
-  for (const [changed, state] of changes) writes.update(changed, state);
 }
 
 function renameAttribute(workspace: Workspace, attribute: Node, given: GivenName): void {
   if (declaredPrefix(given) !== undefined) throw invalidArgument('An attribute cannot become a namespace declaration.');
   const cursor = workspace.locateForChanging(attribute, 'rename');
   const { document, label } = attribute;
-  const state = stateAt(cursor);
+  const old = cursor.path().name;
   const element = parentOf(label) as Label;
   const scope = scopeOf(workspace, document, element);
   const uri = namespaceOf(given, 'attribute', scope);
@@ -64,19 +90,22 @@ function renameAttribute(workspace: Workspace, attribute: Node, given: GivenName
     workspace.locks.lockNode(cursor.label(), 'readNode');
     throw invalidArgument(`The element has an attribute "${cursor.path().name.qualified}" already. Remove it first.`);
   }
-  lockName(workspace, element, state.path.name.uri, state.path.name.local, 'write');
+  lockName(workspace, element, old.uri, old.local, 'write');
   lockName(workspace, element, uri, given.local, 'write');
   const name = choosePrefix(given, uri, 'attribute', scope);
   if (name.prefix !== '') declare(workspace, document, element, name.prefix, uri);
-  workspace.writes.update(label, {
-    ...state,
-    path: workspace.claims.path(state.path.parent as Path, KIND.attribute, name),
-  });
+  rewriteAttribute(workspace, document, label, name);
 }
 
 function renameInstruction(workspace: Workspace, instruction: Node, name: GivenName): void {
+  workspace.locateForChanging(instruction, 'rename');
+  retarget(workspace, instruction.document, instruction.label, name);
+}
+
+/** The caller has locked the processing instruction for `rename`. */
+export function retarget(workspace: Workspace, document: OpenDocument, label: Label, name: GivenName): void {
   checkInstructionTarget(name);
-  const cursor = workspace.locateForChanging(instruction, 'rename');
-  const value = joinInstruction(name.local, splitInstruction(cursor.value()).data);
-  workspace.writes.update(instruction.label, stateAt(cursor, value));
+  const cursor = workspace.cursor(document);
+  cursor.find(label);
+  workspace.writes.update(label, stateAt(cursor, joinInstruction(name.local, splitInstruction(cursor.value()).data)));
 }

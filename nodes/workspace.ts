@@ -17,6 +17,7 @@ import type { Name } from '../records/vocabulary.ts';
 import { Documents, type OpenDocument } from './documents.ts';
 import { MergedCursor } from './merged-cursor.ts';
 import type { NodeCursor } from './node-cursor.ts';
+import type { PendingDocument } from './pending-document.ts';
 import { followLabel, type Relabelling } from './relabelling.ts';
 import type { Reservations } from './reservations.ts';
 import type { Store } from './store.ts';
@@ -66,12 +67,15 @@ export class Workspace {
   readonly locks: Locker;
   readonly isolation: Isolation;
   readonly documents: Documents;
+  /** Gives an empty XML document to fill, which is discarded when the transaction ends without it. */
+  readonly newDocument: () => PendingDocument;
   readonly writes = new WriteSet();
   relabelling: Relabelling | undefined;
   #claims: Claims | undefined;
   readonly #reserved: Label[] = [];
 
-  constructor(commons: Commons, locks: Locker, isolation: Isolation) {
+  constructor(commons: Commons, locks: Locker, isolation: Isolation, newDocument: () => PendingDocument) {
+    this.newDocument = newDocument;
     this.commons = commons;
     this.store = commons.store;
     this.locks = locks;
@@ -133,6 +137,7 @@ export class Workspace {
 
   lockGap(gap: Gap, access: EdgeAccess): void {
     const { parent, left, right } = gap;
+    if (this.locks.isInBulk(parent)) return;
     this.locks.lockEdge(parent, edgeFromLeft(parent, left), access);
     this.locks.lockEdge(parent, edgeFromRight(parent, right), access);
     if (!this.locks.excludesInserts(access)) return;

@@ -24,6 +24,10 @@ export function documentNameBytesMax(pageBytes: number): number {
   return Math.min(limits.documentNameBytes, entryPartBytesMax(pageBytes) - BY_NAME.length);
 }
 
+export function isRelativePath(name: string): boolean {
+  return name.isWellFormed() && !name.includes('\0') && !/(?:^|\/)\.{0,2}(?:\/|$)/.test(name);
+}
+
 export function catalogEntry(name: string, id: number, stamp: number, binary: boolean): CatalogEntry {
   return { name, id, label: documentLabel(id), stamp, binary };
 }

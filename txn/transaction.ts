@@ -9,9 +9,9 @@
  */
 import { aborted, DeweyError, hasCode, invalidArgument } from '../base/errors.ts';
 import { onAbort } from '../base/signals.ts';
-import { runAtOnce, Slicer } from '../base/slices.ts';
+import { runAtOnce, Slicer, type Steps } from '../base/slices.ts';
 import { Locker, type LockHistory, LockWait } from '../locking/locker.ts';
-import type { PendingDocument } from '../nodes/pending-document.ts';
+import { PendingDocument } from '../nodes/pending-document.ts';
 import { Workspace } from '../nodes/workspace.ts';
 import { writeCommit } from '../nodes/write-commit.ts';
 import { CallQueue } from './call-queue.ts';
@@ -44,7 +44,8 @@ export class TransactionCore {
     const locks = new Locker(engine.locks, engine.protocol, history, settings, (label) =>
       this.workspace.documentName(label),
     );
-    this.workspace = new Workspace(engine.commons, locks, options?.isolation ?? TRANSACTION_DEFAULTS.isolation);
+    const isolation = options?.isolation ?? TRANSACTION_DEFAULTS.isolation;
+    this.workspace = new Workspace(engine.commons, locks, isolation, () => this.#newDocument());
     this.#engine = engine;
     this.#calls = new CallQueue(lockTimeoutMs);
     const signal = options?.signal;
@@ -68,6 +69,27 @@ export class TransactionCore {
       this.#checkOpen();
       const input = await prepare();
       return this.#attemptChange((workspace) => operation(workspace, input));
+    });
+  }
+
+  /**
+   * Like `change`, for an operation that lets the event loop turn between its steps. Its first step follows the call
+   * of `operation` at once. Other transactions commit in the pauses, so it relies only on what it has locked by then.
+   */
+  changeInSlices<Result>(operation: (workspace: Workspace) => Steps<Result>): Promise<Result> {
+    return this.#calls.run(async () => {
+      for (;;) {
+        this.#checkOpen();
+        this.#engine.health.checkDisk();
+        const mark = this.workspace.mark();
+        try {
+          const steps = operation(this.workspace);
+          return await new Slicer(this.#engine.settings.sliceMs).run(steps, () => this.#checkOpen());
+        } catch (thrown) {
+          if (this.state === 'open') this.workspace.restore(mark);
+          await this.#waitOut(thrown);
+        }
+      }
     });
   }
 
@@ -147,15 +169,23 @@ export class TransactionCore {
     try {
       return operation(this.workspace);
     } catch (thrown) {
-      if (!(thrown instanceof LockWait)) throw thrown;
-      return thrown.granted.then(
-        () => this.#attempt(operation),
-        (error: unknown) => {
-          if (hasCode(error, 'DEADLOCK')) this.rollBack(error);
-          throw error;
-        },
-      );
+      return this.#waitOut(thrown).then(() => this.#attempt(operation));
     }
+  }
+
+  /** Anything but a `LockWait` is thrown again. */
+  #waitOut(thrown: unknown): Promise<void> {
+    if (!(thrown instanceof LockWait)) throw thrown;
+    return thrown.granted.catch((error: unknown) => {
+      if (hasCode(error, 'DEADLOCK')) this.rollBack(error);
+      throw error;
+    });
+  }
+
+  #newDocument(): PendingDocument {
+    const document = new PendingDocument(this.#engine.store, this.#engine.settings, false);
+    this.#loaded.push(document);
+    return document;
   }
 
   async #load(job: ImportJob): Promise<PendingDocument> {
