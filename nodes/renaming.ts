@@ -98,13 +98,13 @@ function renameAttribute(workspace: Workspace, attribute: Node, given: GivenName
 }
 
 function renameInstruction(workspace: Workspace, instruction: Node, name: GivenName): void {
+  checkInstructionTarget(name);
   workspace.locateForChanging(instruction, 'rename');
   retarget(workspace, instruction.document, instruction.label, name);
 }
 
-/** The caller has locked the processing instruction for `rename`. */
+/** The caller has checked the name, and locked the processing instruction for `rename`. */
 export function retarget(workspace: Workspace, document: OpenDocument, label: Label, name: GivenName): void {
-  checkInstructionTarget(name);
   const cursor = workspace.cursor(document);
   cursor.find(label);
   workspace.writes.update(label, stateAt(cursor, joinInstruction(name.local, splitInstruction(cursor.value()).data)));

@@ -4,7 +4,7 @@ import { xmlToJson } from '../json/from-xml.ts';
 import { escapeForbidden, escaping, replacing, type StringRules } from '../json/strings.ts';
 import { jsonToItem } from '../json/to-items.ts';
 import { jsonToXml } from '../json/to-xml.ts';
-import { readText } from '../runtime/resources.ts';
+import { readAnyText } from '../runtime/resources.ts';
 import type { Run } from '../runtime/run.ts';
 import type { XNode } from '../tree/node.ts';
 import type { Item } from '../values/items.ts';
@@ -51,7 +51,7 @@ function toXml(
 export const JSON_FUNCTIONS: readonly BuiltIn[] = [
   builtIn('fn:parse-json', [optional(STRING), OPTIONS], optional(ITEM), parse),
   builtIn('fn:json-doc', [optional(STRING), OPTIONS], optional(ITEM), (uri, options, run, context) =>
-    parse(uri === undefined ? undefined : escapeForbidden(readText(uri, undefined, context, run), run), options, run),
+    parse(uri === undefined ? undefined : escapeForbidden(readAnyText(uri, context, run), run), options, run),
   ),
   builtIn('fn:json-to-xml', [optional(STRING), OPTIONS], optional(DOCUMENT), toXml, { isImpure: true }),
   builtIn('fn:xml-to-json', [optional(A_NODE), OPTIONS], optional(STRING), (input, options, run) => {

@@ -3,7 +3,15 @@ import { excerpt } from '../../xml/faults.ts';
 import type { StaticContext } from '../core/static-context.ts';
 import { QueryError, queryError } from '../errors.ts';
 import { askForContent, askForList, findStored } from '../runtime/resolver.ts';
-import { adviceFor, findDocument, findText, openDocument, parsing, readText, stable } from '../runtime/resources.ts';
+import {
+  adviceFor,
+  findDocument,
+  isTextAvailable,
+  openDocument,
+  parsing,
+  readText,
+  stable,
+} from '../runtime/resources.ts';
 import type { Run } from '../runtime/run.ts';
 import type { Origin, XNode } from '../tree/node.ts';
 import { NODE } from '../tree/node.ts';
@@ -55,9 +63,9 @@ function uriCollection(uri: string | undefined, run: Run, { baseUri }: StaticCon
   return uris.map((member) => new Textual(XS.anyURI, member));
 }
 
-function isAvailable(find: () => unknown): boolean {
+function isAvailable(find: () => boolean): boolean {
   try {
-    return find() !== undefined;
+    return find();
   } catch (error) {
     if (error instanceof QueryError) return false;
     throw error;
@@ -103,7 +111,7 @@ export const RESOURCE_FUNCTIONS: readonly BuiltIn[] = [
     uri === undefined ? undefined : openDocument(uri, context, run),
   ),
   builtIn('fn:doc-available', [MAYBE_STRING], BOOLEAN, (uri, run, { baseUri }) => {
-    return uri !== undefined && isAvailable(() => findDocument(uri, baseUri, run));
+    return uri !== undefined && isAvailable(() => findDocument(uri, baseUri, run) !== undefined);
   }),
   builtIn('fn:collection', [omissible(MAYBE_STRING)], streamed<XNode>(ITEM), collection),
   builtIn('fn:uri-collection', [omissible(MAYBE_STRING)], many<Textual>(URI), uriCollection),
@@ -114,7 +122,7 @@ export const RESOURCE_FUNCTIONS: readonly BuiltIn[] = [
     uri === undefined ? NOTHING : linesOf(readText(uri, encoding, context, run), run),
   ),
   builtIn('fn:unparsed-text-available', TEXT_PARAMETERS, BOOLEAN, (uri, encoding, run, { baseUri }) => {
-    return uri !== undefined && isAvailable(() => findText(uri, encoding, baseUri, run));
+    return uri !== undefined && isAvailable(() => isTextAvailable(uri, encoding, baseUri, run));
   }),
   builtIn('fn:environment-variable', [STRING], MAYBE_STRING, environmentVariable),
   builtIn('fn:available-environment-variables', [], many<string>(STRING), (run) =>

@@ -7,7 +7,7 @@ import type { Host, Resource, ResourceRequest } from './host.ts';
 
 /** The stored names that a URI may stand for, best first: resolved, as given, and then those without their escapes. */
 export function storedNames(uri: string, baseUri: string | undefined): string[] {
-  const names = [resolveUri(uri, baseUri), uri].map((name) => (name.startsWith('/') ? name.slice(1) : name));
+  const names = [resolveUri(uri, baseUri ?? ''), uri].map((name) => (name.startsWith('/') ? name.slice(1) : name));
   return [...new Set([...names, ...names.map(unescaped)])];
 }
 

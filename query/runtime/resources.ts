@@ -90,7 +90,7 @@ export function adviceFor(uri: string, run: Run): string {
   return `The database holds ${shown.join(', ')}${rest}. ${remedy}`;
 }
 
-export function findText(
+function findText(
   uri: string,
   encoding: string | undefined,
   baseUri: string | undefined,
@@ -105,20 +105,46 @@ export function findText(
       : undefined);
   return stable(run, `text\0${baseUri}\0${uri}\0${encoding}`, () => {
     const content = fetch();
-    if (content === undefined) return undefined;
-    const text = decode(content, encoding, uri, encoding === undefined ? 'FOUT1200' : 'FOUT1190');
-    const index = findForbiddenCharacter(text);
-    if (index === -1) return text;
-    const character = codePointLabel(text.charCodeAt(index));
-    throw queryError('FOUT1190', `"${excerpt(uri)}" holds the character ${character}, which XML does not allow.`);
+    return content === undefined
+      ? undefined
+      : decode(content, encoding, uri, encoding === undefined ? 'FOUT1200' : 'FOUT1190');
   });
+}
+
+export function isTextAvailable(
+  uri: string,
+  encoding: string | undefined,
+  baseUri: string | undefined,
+  run: Run,
+): boolean {
+  const text = findText(uri, encoding, baseUri, run);
+  return text !== undefined && firstForbidden(text, run) === -1;
+}
+
+function firstForbidden(text: string, run: Run): number {
+  run.tick(text.length >> 6);
+  return findForbiddenCharacter(text);
 }
 
 export function readText(
   uri: string,
   encoding: string | undefined,
+  context: Pick<StaticContext, 'baseUri'>,
+  run: Run,
+): string {
+  const text = readAnyText(uri, context, run, encoding);
+  const index = firstForbidden(text, run);
+  if (index === -1) return text;
+  const character = codePointLabel(text.charCodeAt(index));
+  throw queryError('FOUT1190', `"${excerpt(uri)}" holds the character ${character}, which XML does not allow.`);
+}
+
+/** It may hold characters that XML forbids. */
+export function readAnyText(
+  uri: string,
   { baseUri }: Pick<StaticContext, 'baseUri'>,
   run: Run,
+  encoding?: string,
 ): string {
   const text = findText(uri, encoding, baseUri, run);
   if (text !== undefined) return text;
