@@ -61,7 +61,7 @@ class Splice implements Stream {
   constructor(items: Stream, before: number, dropped: number, inserted: Stream) {
     this.#items = items;
     this.#inserted = inserted;
-    this.#before = before;
+    this.#before = Math.max(0, before);
     this.#dropped = dropped;
   }
 
@@ -79,6 +79,17 @@ class Splice implements Stream {
     const insertedCount = this.#inserted.remaining?.();
     if (count === undefined || insertedCount === undefined) return undefined;
     return count + insertedCount - (count > this.#before ? this.#dropped : 0);
+  }
+
+  skip(count: number): void {
+    const early = Math.min(count, this.#before, this.#items.remaining?.() ?? 0);
+    skip(this.#items, early);
+    this.#before -= early;
+    let left = count - early;
+    for (; left > 0 && (this.#before > 0 || this.#dropped > 0 || this.#inserted.remaining?.() !== 0); left--) {
+      if (this.next() === undefined) return;
+    }
+    skip(this.#items, left);
   }
 }
 

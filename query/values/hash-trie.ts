@@ -1,9 +1,8 @@
 /** A persistent hash table: a change copies one path of the trie and shares the rest. */
-
-export type TrieKey = string | number | bigint | boolean;
+import type { Key } from './same-key.ts';
 
 interface Keyed {
-  readonly key: TrieKey;
+  readonly key: Key;
 }
 
 /** The values whose keys have one hash. There is nearly always just one. */
@@ -24,7 +23,7 @@ function mix(hash: number, part: number): number {
   return product ^ (product >>> 15);
 }
 
-function hashOf(key: TrieKey): number {
+function hashOf(key: Key): number {
   if (typeof key === 'number' && (key | 0) === key) return mix(SEED, key);
   const text = String(key);
   let hash = SEED;
@@ -32,11 +31,11 @@ function hashOf(key: TrieKey): number {
   return hash;
 }
 
-function isKey(value: Keyed, key: TrieKey): boolean {
+function isKey(value: Keyed, key: Key): boolean {
   return value.key === key || Object.is(value.key, key);
 }
 
-export function findInTrie<Value extends Keyed>(trie: Trie<Value>, key: TrieKey): Value | undefined {
+export function findInTrie<Value extends Keyed>(trie: Trie<Value>, key: Key): Value | undefined {
   let node = trie;
   for (let hash = hashOf(key); Array.isArray(node); hash >>>= BITS) node = node[hash & (WIDTH - 1)];
   if (node !== undefined) for (const value of node.values) if (isKey(value, key)) return value;
@@ -44,13 +43,13 @@ export function findInTrie<Value extends Keyed>(trie: Trie<Value>, key: TrieKey)
 }
 
 /** A trie in which the key has that value, or none. */
-export function changeTrie<Value extends Keyed>(trie: Trie<Value>, key: TrieKey, value?: Value): Trie<Value> {
+export function changeTrie<Value extends Keyed>(trie: Trie<Value>, key: Key, value?: Value): Trie<Value> {
   return change(trie, key, value, hashOf(key), 0);
 }
 
 function change<Value extends Keyed>(
   node: Trie<Value>,
-  key: TrieKey,
+  key: Key,
   value: Value | undefined,
   hash: number,
   shift: number,

@@ -6,9 +6,9 @@
  */
 import type { Atomic } from './atomic.ts';
 import { coerce } from './coerce.ts';
-import { changeTrie, findInTrie, type Trie, type TrieKey, valuesOfTrie } from './hash-trie.ts';
+import { changeTrie, findInTrie, type Trie, valuesOfTrie } from './hash-trie.ts';
 import { EMPTY, FunctionItem, type Sequence } from './items.ts';
-import { keyOf } from './same-key.ts';
+import { type Key, keyOf } from './same-key.ts';
 import type { ItemType, Signature } from './sequence-type.ts';
 import { checkLength } from './stream.ts';
 import { MAP_SIGNATURE } from './structures.ts';
@@ -16,7 +16,7 @@ import { MAP_SIGNATURE } from './structures.ts';
 type Entry = readonly [Atomic, Sequence];
 
 interface Change {
-  readonly key: TrieKey;
+  readonly key: Key;
   /** `undefined` if it has been removed. */
   readonly entry: Entry | undefined;
   /** Its rank among the entries that have been added, from 1. One that keeps its place in the `Map` has 0. */
@@ -26,13 +26,13 @@ interface Change {
 export class XMap extends FunctionItem {
   /** A type that it has been found to match, so that it need not be read again. */
   knownType: ItemType | undefined;
-  #settled: ReadonlyMap<TrieKey, Entry>;
+  #settled: ReadonlyMap<Key, Entry>;
   #changes: Trie<Change>;
   #lastRank = 0;
   #size: number;
 
   /** Use a `MapBuilder`. */
-  constructor(entries: ReadonlyMap<TrieKey, Entry>) {
+  constructor(entries: ReadonlyMap<Key, Entry>) {
     super();
     this.#settled = entries;
     this.#size = entries.size;
@@ -88,15 +88,15 @@ export class XMap extends FunctionItem {
     return this.#settled.values();
   }
 
-  #changeOf(id: TrieKey): Change | undefined {
+  #changeOf(id: Key): Change | undefined {
     return this.#changes === undefined ? undefined : findInTrie(this.#changes, id);
   }
 
-  #entryOf(id: TrieKey, change: Change | undefined): Entry | undefined {
+  #entryOf(id: Key, change: Change | undefined): Entry | undefined {
     return change === undefined ? this.#settled.get(id) : change.entry;
   }
 
-  #changed(id: TrieKey, change: Change | undefined, growth: number): XMap {
+  #changed(id: Key, change: Change | undefined, growth: number): XMap {
     const map = new XMap(this.#settled);
     map.#changes = changeTrie(this.#changes, id, change);
     map.#lastRank = this.#lastRank + 1;
@@ -118,7 +118,7 @@ export class XMap extends FunctionItem {
 
 /** It must not be used after `build`. */
 export class MapBuilder {
-  readonly #entries = new Map<TrieKey, Entry>();
+  readonly #entries = new Map<Key, Entry>();
 
   has(key: Atomic): boolean {
     return this.#entries.has(keyOf(key));
