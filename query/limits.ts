@@ -21,6 +21,8 @@ export const queryLimits = {
   stringLength: 256 * 1024 * 1024,
   /** Combining marks in a row, in a long string that is normalised or collated. */
   combiningMarks: 1_000,
+  /** Characters in the path of a URI that is resolved. */
+  uriPathLength: 1_000_000,
   /** Characters in a regular expression. */
   patternLength: 1_000_000,
   /** Places that one match of a regular expression remembers, to try another way from there. */
@@ -29,4 +31,6 @@ export const queryLimits = {
   matchMs: 10_000,
   /** Characters in the picture of a number or date, and the width that one asks for. */
   pictureLength: 10_000,
+  /** Characters in a serialization parameter that lists element names. */
+  nameListLength: 1_000_000,
 } as const;

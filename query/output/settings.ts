@@ -1,6 +1,8 @@
 /** The serialization parameters: their types, their defaults, and how each is read from text. */
+import { limitError } from '../../base/limits.ts';
 import { expandedName, type Scope } from '../../xml/model.ts';
 import { type QueryError, queryError } from '../errors.ts';
+import { queryLimits } from '../limits.ts';
 import { quote } from '../values/describe.ts';
 import { type ExpandedName, resolveEqName } from '../values/eq-name.ts';
 import { trimSpace } from '../values/whitespace.ts';
@@ -104,6 +106,8 @@ const ANY_TEXT: Syntax<string> = { wanted: 'text', read: (text) => text };
 const NAMES: Syntax<readonly ExpandedName[]> = {
   wanted: 'a list of element names whose prefixes are declared',
   read: (text, namespaces) => {
+    const { nameListLength } = queryLimits;
+    if (text.length > nameListLength) throw limitError('the length of a list of element names', nameListLength);
     const names = (text.match(/[^ \t\r\n]+/g) ?? []).map((name) => resolveEqName(name, namespaces, namespaces.get('')));
     return names.every((name) => name !== undefined) ? names : undefined;
   },
