@@ -194,6 +194,11 @@ export class NodeHandle {
     return `NodeHandle <${this.kind} ${this.nodeId} of ${JSON.stringify(this.document)}>`;
   }
 
+  /** @internal */
+  get pager(): object {
+    return this.#transaction.workspace.store.pager;
+  }
+
   /** @internal Its node, if it belongs to that transaction. */
   nodeIn(transaction: TransactionCore): Node | undefined {
     return transaction === this.#transaction ? this.#node : undefined;

@@ -22,9 +22,9 @@ export function countOnPath(index: Tree, pathId: number, top: Label = ''): numbe
   return index.count(start, subtreeEnd(start));
 }
 
-export function removeFromPath(index: Tree, pathId: number, top: Label): void {
-  const start = pathKey(pathId, top);
-  index.removeRange(start, subtreeEnd(start));
+/** Removes a path's nodes from `first` to the end of the subtree of `last`. */
+export function removeFromPath(index: Tree, pathId: number, first: Label, last = first): void {
+  index.removeRange(pathKey(pathId, first), pathKey(pathId, subtreeEnd(last)));
 }
 
 const NODE_BYTES = 8;

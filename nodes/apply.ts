@@ -19,6 +19,7 @@ import { KIND, RecordReader, writeStub } from '../records/record.ts';
 import type { Commit, DocumentName } from './commit-record.ts';
 import { graftStaged } from './staged.ts';
 import type { Store } from './store.ts';
+import type { StoredCursor } from './stored-cursor.ts';
 import type { Trees } from './trees.ts';
 
 const NODES_PER_STEP = 1024;
@@ -94,7 +95,7 @@ export class Applier {
     store.nextStamp = Math.max(store.nextStamp, commit.nextStamp);
     for (const { id, name } of commit.names) yield store.summary.vocabulary.commit(vocabulary, id, name);
     for (const { id, path } of commit.paths) yield store.summary.commit(vocabulary, id, path);
-    for (const removal of commit.removals) yield* this.#removeSubtree(this.#unlist(removal).label);
+    for (const removal of commit.removals) yield* this.#removeSubtrees([this.#unlist(removal).label]);
     const renamed = commit.renames.map((rename) => ({ entry: this.#unlist(rename), to: rename.to }));
     for (const { entry, to } of renamed) yield catalog.add(catalogEntry(to, entry.id, entry.stamp, entry.binary));
     for (const { entry, nodes } of commit.additions) {
@@ -105,8 +106,7 @@ export class Applier {
     // The new documents' entries go in together: on each path they are neighbours.
     if (this.#paths.size > 0) yield* putAll(this.#trees.pathIndex, this.#paths.sorted());
     for (const { removed, updated, inserted } of commit.edits) {
-      if (removed.length > 0)
-        for (const list = new NodeListReader(removed); list.next(); ) yield* this.#removeSubtree(keyOf(list));
+      if (removed.length > 0) yield* this.#removeSubtrees(labelsIn(removed));
       if (updated.length > 0) yield* this.#storeNodes(updated, false);
       if (this.#paths.size > 0) yield* putAll(this.#trees.pathIndex, this.#paths.sorted());
       if (inserted.length > 0) yield* this.#storeNodes(inserted, true);
@@ -154,32 +154,48 @@ export class Applier {
     return pathId;
   }
 
-  *#removeSubtree(top: Label): Steps {
+  /** `tops` are in order. Those with no node between them go as one range. */
+  *#removeSubtrees(tops: readonly Label[]): Steps {
     const { nodes, overflow, pathIndex } = this.#trees;
-    for (const pathId of yield* this.#pathsWithin(top)) yield removeFromPath(pathIndex, pathId, top);
-    overflow.removeRange(top, subtreeEnd(top));
-    yield;
-    nodes.removeRange(top, subtreeEnd(top));
+    const cursor = this.#trees.cursor();
+    for (let index = 0; index < tops.length; ) {
+      const first = tops[index];
+      const pathIds = new Set<number>();
+      if (!cursor.find(first)) throw corrupt('a commit removes a node that is not there');
+      do {
+        yield* this.#passOver(cursor, tops[index++], pathIds);
+        if (index % NODES_PER_STEP === 0) yield;
+      } while (cursor.entries.valid && cursor.label() === tops[index]);
+      const last = tops[index - 1];
+      for (const pathId of pathIds) yield removeFromPath(pathIndex, pathId, first, last);
+      overflow.removeRange(first, subtreeEnd(last));
+      yield;
+      nodes.removeRange(first, subtreeEnd(last));
+    }
   }
 
-  /** At least the paths of the nodes at and below `top`. A large subtree is not read: the summary bounds its paths. */
-  *#pathsWithin(top: Label): Steps<Iterable<number>> {
+  /** Moves from `top` past its subtree, and adds at least the paths in it. A large one is not read: the summary bounds them. */
+  *#passOver(cursor: StoredCursor, top: Label, pathIds: Set<number>): Steps {
     const { summary } = this.#store;
-    const cursor = this.#trees.cursor();
-    if (!cursor.find(top)) throw corrupt('a commit removes a node that is not there');
     const topPath = cursor.path();
     const isBranch = cursor.kind === KIND.element || cursor.kind === KIND.document;
-    const pathIds = new Set<number>();
     for (let count = 1; cursor.isWithin(top); cursor.next(), count++) {
       if (cursor.record.pathId !== 0) pathIds.add(cursor.record.pathId);
       if (count % NODES_PER_STEP !== 0) continue;
       if (isBranch && count > summary.committedCount * RECORDS_PER_PROBE) {
-        return [topPath, ...summary.below(topPath)].map((path) => path.id).filter((id) => id !== 0);
+        for (const { id } of [topPath, ...summary.below(topPath)]) if (id !== 0) pathIds.add(id);
+        cursor.seek(subtreeEnd(top));
+        return;
       }
       yield;
     }
-    return pathIds;
   }
+}
+
+function labelsIn(list: Buffer): Label[] {
+  const labels: Label[] = [];
+  for (const reader = new NodeListReader(list); reader.next(); ) labels.push(keyOf(reader));
+  return labels;
 }
 
 function* putAll(tree: Tree, source: Entries): Steps {

@@ -12,7 +12,7 @@ import type { OpenDocument } from './documents.ts';
 import type { DraftTree } from './drafts.ts';
 import { decodeProlog } from './emitter.ts';
 import { checkValueSize, labelLimitError } from './loader.ts';
-import { joinText, type NodeCursor, toChildAfter } from './node-cursor.ts';
+import { joinText, type NodeCursor } from './node-cursor.ts';
 import { relabel } from './relabel.ts';
 import { NO_NAMES } from './stored-cursor.ts';
 import { labelBytesMax } from './trees.ts';
@@ -87,9 +87,9 @@ export function cutOut(workspace: Workspace, gap: Gap, child: Label): void {
 /** Two texts have come to stand side by side: the left takes in the right. */
 function absorb(workspace: Workspace, document: OpenDocument, parent: Label, left: Label, right: Label): void {
   const cursor = workspace.cursor(document);
-  const beyond = toChildAfter(cursor, parent, right) ? cursor.label() : undefined;
   cursor.find(right);
   const more = cursor.value();
+  const beyond = cursor.next() && cursor.isWithin(parent) ? cursor.label() : undefined;
   cutOut(workspace, { parent, left, right: beyond }, right);
   editText(workspace, document, left, (old) => joinText(old.value(), more));
 }

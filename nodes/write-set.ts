@@ -90,12 +90,15 @@ export class WriteSet {
 
   /** `emptied` holds the subtree, no other committed node that stays, and no place where one can appear. */
   remove(label: Label, emptied: Range = [label, subtreeEnd(label)]): void {
-    const isNew = this.nodes.get(label)?.isNew;
-    this.nodes.deleteRange(label, subtreeEnd(label), false);
-    if (isNew) return;
+    const own = this.from(label);
+    if (own?.label.startsWith(label)) {
+      this.nodes.deleteRange(label, subtreeEnd(label), false);
+      if (own.label === label && own.isNew) return;
+    }
     const start = this.hiddenAround(emptied[0])?.[0] ?? emptied[0];
-    const end = this.hiddenAround(emptied[1])?.[1] ?? emptied[1];
-    this.#hidden.deleteRange(start, end, false);
+    const last = this.#hidden.getPairOrNextLower(emptied[1]);
+    const end = last !== undefined && last[1] > emptied[1] ? last[1] : emptied[1];
+    if (last !== undefined && last[0] > start) this.#hidden.deleteRange(start, end, false);
     this.#hidden.set(start, end);
     this.#removed.push(label);
     this.#checkSize();

@@ -1,4 +1,5 @@
-import type { MemoryNode } from '../../query/tree/memory-node.ts';
+import { loneNode } from '../../query/tree/builder.ts';
+import { type MemoryNode, NO_ORIGIN } from '../../query/tree/memory-node.ts';
 import { NODE, type NodeKind } from '../../query/tree/node.ts';
 import { type Kind, kindName } from '../../records/record.ts';
 import { escapeAttribute } from '../../xml/escape.ts';
@@ -17,6 +18,8 @@ const NODE_TYPES: Record<NodeKind, number> = {
   [NODE.document]: 9,
   [NODE.namespace]: 13,
 };
+
+let emptyDocument: ConstructedNode | undefined;
 
 /**
  * A node that a query has made or parsed. It turns up among DOM nodes and among handles, so it has the DOM's everyday
@@ -81,6 +84,15 @@ export class ConstructedNode extends DetachedNode<null> {
 
   get textContent(): string {
     return this.value;
+  }
+
+  /** As in the DOM, a node that is in no document has an owner all the same: here an empty one. */
+  get ownerDocument(): ConstructedNode | null {
+    if (this.kind === 'document') return null;
+    const root = this.#node.root();
+    if (root.kind === NODE.document) return this.#wrap(root);
+    emptyDocument ??= new ConstructedNode(loneNode(NODE.document, undefined, '', NO_ORIGIN));
+    return emptyDocument;
   }
 
   get parentNode(): ConstructedNode | null {

@@ -30,6 +30,24 @@ export function copyDom(node: DomLike): MemoryNode[] {
   );
 }
 
+/** The same node in a copy of its whole tree. `copies` holds the roots so far, so that relatives stay related. */
+export function copyConstructed(node: MemoryNode, copies: Map<MemoryNode, MemoryNode>): MemoryNode {
+  if (node.kind === NODE.namespace) return node;
+  const way: MemoryNode[] = [];
+  let root = node;
+  for (; root.parentNode !== undefined; root = root.parentNode) way.push(root);
+  if (!copies.has(root)) {
+    const builder = new TreeBuilder(root.origin());
+    root.emit(builder);
+    if (root.kind === NODE.document) builder.endDocument();
+    copies.set(root, builder.nodes[0]);
+  }
+  return way.reduceRight(
+    (above, { kind, index }) => (kind === NODE.attribute ? above.attributes : above.children)[index],
+    copies.get(root) as MemoryNode,
+  );
+}
+
 function build(trees: readonly DraftTree[], asDocument: boolean): MemoryNode[] {
   const builder = new TreeBuilder(NO_ORIGIN);
   if (asDocument) builder.startDocument({});

@@ -38,7 +38,7 @@ export class Evaluation {
     this.run = run;
     this.#view = view;
     this.#query = compiled(text, names, options, run.host);
-    const binder = new Binder(view, run, options);
+    const binder = new Binder(view, run, options, this.isUpdating);
     const values: Sequence[] = names.map((name) => binder.variable(name, variables[name]));
     this.#input = { contextItem: contextItemOf(options, view, binder), variables: values };
   }

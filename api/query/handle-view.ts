@@ -7,10 +7,12 @@ import type { View } from './view.ts';
 /** What a transaction sees during one attempt at a query. Its stored nodes are live handles. */
 export class HandleView implements View {
   readonly library: TransactionLibrary;
+  readonly pager: object;
   readonly #transaction: TransactionCore;
 
   constructor(transaction: TransactionCore, meansToChange: boolean) {
     this.library = new TransactionLibrary(transaction.workspace, meansToChange);
+    this.pager = transaction.workspace.store.pager;
     this.#transaction = transaction;
   }
 

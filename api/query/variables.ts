@@ -6,6 +6,7 @@ import { parseAddress } from '../../nodes/node-id.ts';
 import { queryLimits } from '../../query/limits.ts';
 import type { Run } from '../../query/runtime/run.ts';
 import type { StoredNode } from '../../query/stored/stored-node.ts';
+import type { MemoryNode } from '../../query/tree/memory-node.ts';
 import { type Atomic, Binary, double, integer, untyped } from '../../query/values/atomic.ts';
 import { XS } from '../../query/values/atomic-types.ts';
 import { momentAt } from '../../query/values/calendar.ts';
@@ -19,7 +20,7 @@ import type { DomLike } from '../content.ts';
 import { BaseNode } from '../dom/node.ts';
 import { NodeHandle } from '../node-handle.ts';
 import { ConstructedNode } from './constructed-node.ts';
-import { copyDom, copyFragment } from './copying.ts';
+import { copyConstructed, copyDom, copyFragment } from './copying.ts';
 import { NodeCopy } from './detached-node.ts';
 import type { QueryOptions } from './options.ts';
 import { UntypedText } from './untyped-text.ts';
@@ -32,13 +33,16 @@ export class Binder {
   readonly #view: View;
   readonly #run: Run;
   readonly #options: QueryOptions;
+  /** Set for an update, which could otherwise change the nodes of an earlier result. */
+  readonly #copies: Map<MemoryNode, MemoryNode> | undefined;
   /** The variable that is being read, or `undefined` for the context item. */
   #name: string | undefined;
 
-  constructor(view: View, run: Run, options: QueryOptions) {
+  constructor(view: View, run: Run, options: QueryOptions, isUpdating: boolean) {
     this.#view = view;
     this.#run = run;
     this.#options = options;
+    this.#copies = isUpdating ? new Map() : undefined;
   }
 
   variable(name: string, value: unknown): Sequence {
@@ -90,12 +94,21 @@ export class Binder {
   }
 
   #nodes(value: object): Sequence | undefined {
+    const { pager } = this.#view;
+    if (value instanceof NodeHandle && value.pager !== pager) {
+      throw invalidArgument(
+        `The handle in ${this.#what} is of another database. Pass xml.parse(await handle.toXml()).`,
+      );
+    }
     if (value instanceof NodeCopy || value instanceof NodeHandle) return [this.#stored(value.document, value.ref)];
-    if (value instanceof ConstructedNode) return [value.node];
-    if (value instanceof XmlFragment)
+    if (value instanceof ConstructedNode)
+      return [this.#copies ? copyConstructed(value.node, this.#copies) : value.node];
+    if (value instanceof XmlFragment) {
       return copyFragment(value, new Map(Object.entries(this.#options.namespaces ?? {})));
-    if (!(value instanceof BaseNode))
+    }
+    if (!(value instanceof BaseNode) || value.group.outline.reader.trees.pager !== pager) {
       return 'nodeType' in value && 'nodeName' in value ? copyDom(value as DomLike) : undefined;
+    }
     const { document, ref } = value.toJSON();
     if (ref !== null) return [this.#stored(document, ref)];
     throw invalidArgument(`A DOCTYPE or namespace declaration, as in ${this.#what}, is no node to a query.`);
@@ -106,8 +119,8 @@ export class Binder {
     if (node !== undefined) return node;
     throw new DeweyError(
       'STALE_NODE',
-      `The node in ${this.#what} is not in ${JSON.stringify(document)} as this query sees it: it is gone, not yet ` +
-        'committed, or of another database. Find it again, or pass a copy with xml.parse.',
+      `The node in ${this.#what} is not in ${JSON.stringify(document)} as this query sees it: it is gone, or not ` +
+        'yet committed. Find it again, or pass a copy with xml.parse.',
     );
   }
 

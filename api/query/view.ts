@@ -7,6 +7,8 @@ import { detach } from './detaching.ts';
 /** What a query reads, and the form in which its caller holds stored nodes. */
 export interface View {
   readonly library: StoredLibrary;
+  /** It tells one database from another, whose refs could find the wrong nodes here. */
+  readonly pager: object;
   /** What a stored node becomes in a result. */
   present(node: StoredNode): unknown;
   /** The reverse, if `value` is live in this very view. Other nodes are found by their refs. */
@@ -15,5 +17,5 @@ export interface View {
 
 /** Its results are plain data, and outlive the snapshot. */
 export function detachingView(lease: Lease): View {
-  return { library: new SnapshotLibrary(lease), present: detach, ownNode: () => undefined };
+  return { library: new SnapshotLibrary(lease), pager: lease.trees.pager, present: detach, ownNode: () => undefined };
 }

@@ -16,7 +16,7 @@ import {
 import { ContentWriter } from '../tree/content.ts';
 import { type MemoryNode, NO_ORIGIN } from '../tree/memory-node.ts';
 import { NODE, type Origin } from '../tree/node.ts';
-import type { Atomic } from '../values/atomic.ts';
+import { type Atomic, qName } from '../values/atomic.ts';
 import { type Code, itemCode, located, type Reading } from './code.ts';
 import type { Compiler, Compilers } from './compiler.ts';
 import { readAtomic, readJoined } from './conversion.ts';
@@ -31,7 +31,10 @@ function readName(
   context: StaticContext,
   toName: (value: Atomic | undefined, context: StaticContext) => XmlName,
 ): Reading<XmlName> {
-  if (!('kind' in name)) return () => name;
+  if (!('kind' in name)) {
+    let checked: XmlName | undefined;
+    return () => (checked ??= toName(qName(name), context));
+  }
   const read = readAtomic(compiler, name, 'the name of a new node');
   return (frame) => toName(read(frame), context);
 }
@@ -47,7 +50,7 @@ export const CONSTRUCTOR_COMPILERS: Compilers<
       const outer = out.rules;
       try {
         const isAnyType = context.preservesTypes && outer.preservesTypes;
-        out.startElement(nameOf(frame), bindings, isAnyType, outer.inheritsNamespaces);
+        out.startElement(nameOf(frame), bindings, isAnyType, out.inherited(isNested));
         out.rules = context;
         for (const part of parts) {
           part(frame, out);

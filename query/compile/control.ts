@@ -2,6 +2,7 @@
 import type { CatchClause } from '../core/expression.ts';
 import { QueryError } from '../errors.ts';
 import { passesName } from '../tree/node.ts';
+import { pendingUpdatesOf } from '../update/pending.ts';
 import { qName } from '../values/atomic.ts';
 import { isSameValue } from '../values/compare.ts';
 import { EMPTY, type Item, type Sequence } from '../values/items.ts';
@@ -88,12 +89,15 @@ export const CONTROL_COMPILERS: Compilers<'if' | 'switch' | 'typeswitch' | 'try'
       handle: compiler.compile(handler).all,
     }));
     return listCode((frame) => {
+      const pending = pendingUpdatesOf(frame.run);
+      const mark = pending.mark();
       try {
         return attempt(frame);
       } catch (error) {
         if (!(error instanceof QueryError) || uncatchable.has(error)) throw error;
         const handler = handlers.find(({ tests }) => tests.some((test) => passesName(error.parts.name, test)));
         if (handler === undefined) throw error;
+        pending.takeSince(mark);
         const values = errorValues(error);
         for (const { name, index } of handler.slots) frame.slots[index] = values[name];
         return handler.handle(frame);

@@ -8,16 +8,19 @@ import { NODE, type XNode } from '../tree/node.ts';
 import { pendingUpdatesOf } from '../update/pending.ts';
 import { ANY_ITEM } from '../values/sequence-type.ts';
 import { isAbsoluteUri, isValidUri } from '../values/uri.ts';
-import { type BuiltIn, builtIn, type Shape } from './definition.ts';
+import { type BuiltIn, builtIn, one, type Shape } from './definition.ts';
 import { A_NODE, STRING } from './shapes.ts';
 
 const NO_RESULT: Shape<undefined> = { type: { item: ANY_ITEM, occurrence: '0' }, delivery: 'item' };
 
+const STORABLE = one(A_NODE.type.item, (item) => {
+  const node = item as XNode;
+  if (node.kind === NODE.document || node.kind === NODE.element) return node;
+  throw queryError('FOUP0001', 'fn:put stores only a document node or an element.');
+});
+
 /** It stores under the first name that `fn:doc` would try for that URI, and that a document can have. */
 function put(node: XNode, uri: string, run: Run, { baseUri }: StaticContext): undefined {
-  if (node.kind !== NODE.document && node.kind !== NODE.element) {
-    throw queryError('FOUP0001', 'fn:put stores only a document node or an element.');
-  }
   const names = isValidUri(uri) ? storedNames(uri, baseUri) : [];
   const name = names.find((candidate) => isRelativePath(candidate) && !isAbsoluteUri(candidate));
   if (name === undefined) {
@@ -30,5 +33,5 @@ function put(node: XNode, uri: string, run: Run, { baseUri }: StaticContext): un
 }
 
 export const PUT_FUNCTIONS: readonly BuiltIn[] = [
-  builtIn('fn:put', [A_NODE, STRING], NO_RESULT, put, { isUpdating: true, isImpure: true }),
+  builtIn('fn:put', [STORABLE, STRING], NO_RESULT, put, { isUpdating: true, isImpure: true }),
 ];

@@ -1,7 +1,7 @@
 /** The functions that escape and resolve URIs. */
 import { excerpt } from '../../xml/faults.ts';
 import { queryError } from '../errors.ts';
-import { convertPieces } from '../values/text.ts';
+import { convertPieces, tickFor } from '../values/text.ts';
 import { isAbsoluteUri, isValidUri, resolveUri, splitUri } from '../values/uri.ts';
 import { type BuiltIn, builtIn, omissible, optional } from './definition.ts';
 import { STRING, URI } from './shapes.ts';
@@ -38,7 +38,10 @@ export const URI_FUNCTIONS: readonly BuiltIn[] = [
   escaping('fn:encode-for-uri', percentEncode),
   escaping('fn:iri-to-uri', (text) => text.replace(/(?:[^!-~]|["<>\\^`{|}])+/g, percentEncode)),
   escaping('fn:escape-html-uri', (text) => text.replace(/[^ -~]+/g, percentEncode)),
-  builtIn('fn:resolve-uri', [optional(STRING), omissible(STRING)], optional(URI), (relative, base, _run, context) =>
-    relative === undefined ? undefined : resolve(relative, base, context.baseUri),
-  ),
+  builtIn('fn:resolve-uri', [optional(STRING), omissible(STRING)], optional(URI), (relative, base, run, context) => {
+    if (relative === undefined) return undefined;
+    tickFor(relative, run);
+    tickFor(base ?? '', run);
+    return resolve(relative, base, context.baseUri);
+  }),
 ];

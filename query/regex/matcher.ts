@@ -109,9 +109,7 @@ export class Matcher {
       case OPERATION.fork:
         return this.#fork(step.next, step.other);
       case OPERATION.enter:
-        this.#write(step.register, 0);
-        this.#write(step.register + 1, UNSET);
-        return step.next;
+        return this.#enter(step);
       case OPERATION.decide:
         return this.#decide(step);
       case OPERATION.round:
@@ -173,6 +171,18 @@ export class Matcher {
       }
     }
     this.#position = position;
+  }
+
+  /** A group that is repeated no times has captured nothing, whatever it did in an earlier round of an outer repeat. */
+  #enter({ register, repeat, next }: Step): number {
+    const { body } = repeat as Repeat;
+    if (body.kind === 'group') {
+      this.#write(2 * body.group, UNSET);
+      this.#write(2 * body.group + 1, UNSET);
+    }
+    this.#write(register, 0);
+    this.#write(register + 1, UNSET);
+    return next;
   }
 
   /** A round that matched nothing is the last, unless more are required. */

@@ -186,13 +186,14 @@ class Parser {
 
   #members(): Members {
     const written: Range[] = [];
-    const classes: Members[] = [];
+    const escapes = new Map<string, Members>();
     do {
       const start = this.#index;
       const first = this.#member();
-      if (typeof first !== 'number') classes.push(first);
+      if (typeof first !== 'number') escapes.set(this.#source.slice(start, this.#index), first);
       else written.push([first, this.#peek() === '-' ? this.#rangeEnd(first, start) : first]);
     } while (!this.#isAtMembersEnd(this.#index));
+    const classes = [...escapes.values()];
     return {
       ranges: [...this.#widened(written), ...classes.flatMap(({ ranges }) => ranges)],
       categories: classes.flatMap(({ categories }) => categories),

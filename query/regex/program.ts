@@ -93,7 +93,7 @@ export class Program {
     const decide = this.#add(OPERATION.decide, next, { register, repeat });
     const round = this.#add(OPERATION.round, this.#compile(repeat.body, decide), { register });
     this.steps[decide] = stepOf(OPERATION.decide, next, { register, repeat, other: round });
-    return this.#add(OPERATION.enter, decide, { register });
+    return this.#add(OPERATION.enter, decide, { register, repeat });
   }
 
   #add(operation: Step['operation'], next: number, fields: Partial<Step> = {}): number {

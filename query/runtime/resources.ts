@@ -7,6 +7,7 @@
 import { constants } from 'node:buffer';
 import { hasCode, type QueryErrorCode } from '../../base/errors.ts';
 import { limitError } from '../../base/limits.ts';
+import { DTD_OPTION } from '../../xml/dtd/entities.ts';
 import { checkEncodingOption, Decoder } from '../../xml/encoding/decoder.ts';
 import { codePointLabel, excerpt } from '../../xml/faults.ts';
 import { findForbiddenCharacter } from '../../xml/names.ts';
@@ -47,7 +48,8 @@ export function parsing<Parsed>(code: QueryErrorCode, what: string, parse: () =>
     return parse();
   } catch (error) {
     if (!hasCode(error, 'XML_SYNTAX') && !hasCode(error, 'ENCODING')) throw error;
-    throw queryError(code, `${what} cannot be parsed. ${error.message}`);
+    const finding = error.message.replace(`supply it with ${DTD_OPTION}`, 'a query reads no external entity');
+    throw queryError(code, `${what} cannot be parsed. ${finding}`);
   }
 }
 

@@ -43,10 +43,13 @@ export function elementName(value: Atomic | undefined, context: StaticContext): 
   throw queryError('XQDY0096', `An element cannot be named ${name.qualified} in the namespace "${name.uri}".`);
 }
 
+/** An attribute in a namespace needs a prefix, and gets this one if it was given none. */
+export const GENERATED_PREFIX = 'ns0';
+
 export function attributeName(value: Atomic | undefined, context: StaticContext): XmlName {
   let name = resolveName(value, context, false);
   if (name.prefix === '' && name.uri !== '')
-    name = xmlName(name.uri, name.uri === XML_NAMESPACE ? 'xml' : 'ns0', name.local);
+    name = xmlName(name.uri, name.uri === XML_NAMESPACE ? 'xml' : GENERATED_PREFIX, name.local);
   if (!isReserved(name) && name.qualified !== 'xmlns') return name;
   throw queryError('XQDY0044', `An attribute cannot be named ${name.qualified} in the namespace "${name.uri}".`);
 }

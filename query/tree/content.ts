@@ -39,12 +39,14 @@ export class ContentWriter {
   readonly #run: Run;
   /** The scope of each open element that the sink has been told of, after that of the outside. */
   readonly #scopes: Scope[] = [NO_SCOPE];
+  /** The same, less the prefixes that only names have brought in. */
+  readonly #declared: Scope[] = [NO_SCOPE];
   #text = '';
   #followsAtomic = false;
   #heldName: XmlName | undefined;
   #heldBindings: readonly Binding[] = NO_BINDINGS;
   #heldIsAnyType = false;
-  #heldInherits = true;
+  #heldInherited = NO_SCOPE;
   readonly #attributeNames: XmlName[] = [];
   readonly #attributeValues: string[] = [];
   #attributeCount = 0;
@@ -55,14 +57,23 @@ export class ContentWriter {
     this.#run = run;
   }
 
-  /** `inherits` says whether it gets the namespaces of its parent. */
-  startElement(name: XmlName, bindings: readonly Binding[], isAnyType: boolean, inherits: boolean): void {
+  /**
+   * What the next child gets of its parent's namespaces. A direct constructor within another is not a copy, and so
+   * does not get the prefixes that its parent declares only because its own names use them.
+   */
+  inherited(isNested: boolean): Scope {
+    this.flush();
+    if (!this.rules.inheritsNamespaces) return NO_SCOPE;
+    return isNested ? this.#declared[this.#declared.length - 1] : this.#scope;
+  }
+
+  startElement(name: XmlName, bindings: readonly Binding[], isAnyType: boolean, inherited: Scope): void {
     this.flush();
     this.#run.tick();
     this.#heldName = name;
     this.#heldBindings = bindings;
     this.#heldIsAnyType = isAnyType;
-    this.#heldInherits = inherits;
+    this.#heldInherited = inherited;
   }
 
   attribute(name: XmlName, value: string): void {
@@ -74,6 +85,7 @@ export class ContentWriter {
   endElement(): void {
     this.flush();
     this.#scopes.pop();
+    this.#declared.pop();
     this.#sink.endElement();
   }
 
@@ -126,8 +138,8 @@ export class ContentWriter {
 
   /** For a copy whose namespaces or types differ from the original's. */
   #copier(): NodeSink {
-    const { preservesNamespaces, preservesTypes, inheritsNamespaces } = this.rules;
-    const inherited = inheritsNamespaces ? bindingsBetween(NO_SCOPE, this.#scope) : NO_BINDINGS;
+    const { preservesNamespaces, preservesTypes } = this.rules;
+    const inherited = this.inherited(false);
     const originals: Scope[] = [NO_SCOPE];
     const passing =
       <Values extends unknown[]>(tell: (...values: Values) => void) =>
@@ -141,8 +153,7 @@ export class ContentWriter {
         const original = withBindings(originals[originals.length - 1], bindings);
         originals.push(original);
         const kept = preservesNamespaces ? bindingsBetween(NO_SCOPE, original) : NO_BINDINGS;
-        this.startElement(name, kept, isAnyType && preservesTypes, false);
-        this.#heldInherited = inherited;
+        this.startElement(name, kept, isAnyType && preservesTypes, inherited);
       },
       attribute: (name, value) => this.attribute(name, value),
       endElement: () => {
@@ -154,9 +165,6 @@ export class ContentWriter {
       processingInstruction: passing((target, data) => this.#sink.processingInstruction(target, data)),
     };
   }
-
-  /** What the held element has in scope unless it says otherwise, if it does not inherit its parent's scope. */
-  #heldInherited: readonly Binding[] = NO_BINDINGS;
 
   get #scope(): Scope {
     return this.#scopes[this.#scopes.length - 1];
@@ -187,19 +195,22 @@ export class ContentWriter {
     const names = this.#attributeNames;
     this.#heldName = undefined;
     this.#attributeCount = 0;
-    let scope = this.#heldInherits ? outer : withBindings(NO_SCOPE, this.#heldInherited);
-    this.#heldInherited = NO_BINDINGS;
+    let scope = this.#heldInherited;
+    let declared = scope;
     let name = given;
     let isPlain = this.#heldBindings.length === 0 && isDeclared(name, scope);
     for (let index = 0; isPlain && index < count; index++) isPlain = names[index].uri === '';
     if (!isPlain) {
       const fixer = new PrefixFixer(scope, this.#heldBindings);
+      declared = fixer.scope;
       name = fixer.fix(name, true);
+      if (name.prefix === '') declared = fixer.scope;
       for (let index = 0; index < count; index++) names[index] = fixer.fix(names[index], false);
       scope = fixer.scope;
     }
     if (count > 1) requireDistinct(names, count, name);
     this.#scopes.push(scope);
+    this.#declared.push(declared);
     this.#sink.startElement(name, scope === outer ? NO_BINDINGS : bindingsBetween(outer, scope), this.#heldIsAnyType);
     for (let index = 0; index < count; index++) this.#sink.attribute(names[index], this.#attributeValues[index]);
   }

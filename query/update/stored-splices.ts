@@ -14,6 +14,9 @@ import { followLabel } from '../../nodes/relabelling.ts';
 import type { Gap, Workspace } from '../../nodes/workspace.ts';
 import { KIND } from '../../records/record.ts';
 import type { Scope } from '../../xml/model.ts';
+import type { MemoryNode } from '../tree/memory-node.ts';
+import { ANY_NODE } from '../tree/node.ts';
+import { NO_SCOPE } from '../tree/scopes.ts';
 import type { Edit, Pieces } from './edits.ts';
 import { requireBlankOutsideRoot, StorableContent } from './storable.ts';
 import { labelOf } from './stored-locks.ts';
@@ -106,13 +109,31 @@ export class Splicer {
   }
 
   #draft(content: readonly Pieces[]): DraftTree[] {
-    this.#scope ??= scopeAt(this.#workspace.cursor(this.#document), this.#parent);
     const trees = draft((_, sink) => {
       const checked = new StorableContent(sink);
       for (const pieces of content) for (const { operand } of pieces) for (const node of operand) node.emit(checked);
-    }, this.#scope);
+    }, this.#scopeFor(content));
     if (this.#parent !== this.#document.label) return trees;
     for (const [{ kind, value }] of trees) if (kind === KIND.text) requireBlankOutsideRoot(value);
     return trees.filter(([{ kind }]) => kind !== KIND.text);
   }
+
+  /** Content without namespaces depends only on the default one, which an unprefixed parent's own name gives. */
+  #scopeFor(content: readonly Pieces[]): Scope {
+    if (this.#scope !== undefined) return this.#scope;
+    const cursor = this.#workspace.cursor(this.#document);
+    cursor.find(this.#parent);
+    const { prefix, uri } = cursor.path().name;
+    const isPlain =
+      prefix === '' && content.every((pieces) => pieces.every(({ operand }) => !operand.some(hasNamespaces)));
+    if (isPlain) return uri === '' ? NO_SCOPE : new Map([['', uri]]);
+    this.#scope = scopeAt(cursor, this.#parent);
+    return this.#scope;
+  }
+}
+
+function hasNamespaces(top: MemoryNode): boolean {
+  const nodes = top.walk('descendant-or-self', ANY_NODE);
+  for (let node = nodes.next(); node !== undefined; node = nodes.next()) if (node.namespaces.size > 0) return true;
+  return false;
 }

@@ -2,6 +2,7 @@
 import type { Decimal } from 'decimal.js';
 import type { Operator } from '../core/expression.ts';
 import { queryError } from '../errors.ts';
+import { countdown } from '../runtime/countdown.ts';
 import {
   type Atomic,
   double,
@@ -14,11 +15,12 @@ import {
   type Numeric,
   typeOf,
 } from './atomic.ts';
-import { XS } from './atomic-types.ts';
 import { untypedToNumber } from './cast.ts';
 import { calculateWithDates } from './date-arithmetic.ts';
 import { divide, divisionByZero, multiply, remainder, wholeQuotient } from './decimals.ts';
-import { boundedInteger, decimal, toDecimal, toFloat, toInteger, toNumber } from './numeric.ts';
+import { boundedInteger, decimal, Exact, isDouble, toDecimal, toFloat, toInteger, toNumber } from './numeric.ts';
+
+const TICKS_PER_LONG_DIVISION = 256;
 
 export function calculate(operator: Operator, left: Atomic, right: Atomic, timezone: number): Atomic {
   if (typeof left === 'number' && typeof right === 'number') return withSafeIntegers(operator, left, right);
@@ -49,11 +51,11 @@ export function asOperand(value: Atomic): Atomic {
 
 function withNumbers(operator: Operator, left: Numeric, right: Numeric): Numeric {
   if (left instanceof Floating || right instanceof Floating) {
-    const isDouble = typeOf(left) === XS.double || typeOf(right) === XS.double;
-    const first = isDouble ? toNumber(left) : toFloat(left);
-    const second = isDouble ? toNumber(right) : toFloat(right);
+    const asDoubles = isDouble(left) || isDouble(right);
+    const first = asDoubles ? toNumber(left) : toFloat(left);
+    const second = asDoubles ? toNumber(right) : toFloat(right);
     const exact = withDoubles(operator, first, second);
-    const result = isDouble ? double(exact) : float(exact);
+    const result = asDoubles ? double(exact) : float(exact);
     return operator === 'idiv' ? truncateQuotient(result, second) : result;
   }
   if (left instanceof ExactDecimal || right instanceof ExactDecimal) {
@@ -87,7 +89,9 @@ function truncateQuotient(quotient: Floating, divisor: number): Integer {
 }
 
 function withSafeIntegers(operator: Operator, left: number, right: number): Numeric {
-  if (operator === 'div') return withDecimals(operator, toDecimal(left), toDecimal(right));
+  if (operator === 'div') {
+    return decimal(left % right === 0 ? new Exact(left / right) : divide(new Exact(left), new Exact(right)));
+  }
   const result = operator === 'idiv' ? (left - (left % right)) / right : withDoubles(operator, left, right);
   // Adding 0 turns -0 into 0. A division by zero gives NaN here, and its error there.
   return Number.isSafeInteger(result) ? result + 0 : withIntegers(operator, BigInt(left), BigInt(right));
@@ -99,6 +103,8 @@ function withIntegers(operator: Operator, left: bigint, right: bigint): Numeric 
   if (operator === '*') return boundedInteger(left * right);
   if (operator === 'div') return withDecimals(operator, toDecimal(left), toDecimal(right));
   if (right === 0n) throw divisionByZero();
+  // A short result does not show how long the division took.
+  countdown.ticks -= TICKS_PER_LONG_DIVISION;
   return boundedInteger(operator === 'idiv' ? left / right : left % right);
 }
 

@@ -4,7 +4,7 @@ import { Moment, type MomentParts } from './atomic.ts';
 import { type AtomicType, XS } from './atomic-types.ts';
 
 /** Up to here, on either side of year 0, the minutes since 1970 are a safe integer. */
-export const YEAR_MAX = 999_999_999;
+export const YEAR_MAX = 9_999_999_999;
 export const TIMEZONE_MINUTES_MAX = 14 * 60;
 
 export const NANOSECONDS = {
@@ -66,7 +66,7 @@ export function weekday(date: Day): number {
 
 function checkYear(year: number): void {
   if (Math.abs(year) <= YEAR_MAX) return;
-  throw queryError('FODT0001', 'The resulting date is out of range: a year may have at most nine digits.');
+  throw queryError('FODT0001', 'The resulting date is out of range: a year may have at most ten digits.');
 }
 
 /** Seconds are left out. */

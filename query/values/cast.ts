@@ -3,6 +3,7 @@ import { excerpt } from '../../xml/faults.ts';
 import { type Scope, XML_NAMESPACE, xmlName } from '../../xml/model.ts';
 import { splitQualifiedName } from '../../xml/names.ts';
 import { type QueryError, queryError } from '../errors.ts';
+import { countdown } from '../runtime/countdown.ts';
 import {
   type Atomic,
   Binary,
@@ -107,6 +108,7 @@ function toUnion(value: Atomic, members: readonly AtomicType[], namespaces: Scop
 }
 
 function fromText(text: string, type: AtomicType, namespaces: Scope | undefined): Atomic | Refusal | undefined {
+  countdown.ticks -= text.length >> 6;
   switch (type.primitive) {
     case XS.double:
     case XS.float: {

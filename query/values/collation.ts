@@ -14,22 +14,28 @@ import { resolveUri } from './uri.ts';
 /** Where a part of a text starts and ends, in UTF-16 units. */
 export type Span = readonly [start: number, end: number];
 
-export interface Collation {
+export interface CollationRules {
   compare(a: string, b: string): number;
   equals(a: string, b: string): boolean;
-  /** Equal texts have equal keys. Unequal ones may too, unless `hasExactKeys`. */
-  key(text: string): string;
-  /** If so, the code points of keys are also in the order of their texts. */
-  readonly hasExactKeys: boolean;
   /** The first match, without what the collation ignores at either end. An empty part matches at 0. */
   find(text: string, part: string, run: Run): Span | undefined;
   startsWith(text: string, part: string, run: Run): boolean;
   endsWith(text: string, part: string, run: Run): boolean;
 }
 
+interface KeyedCollation extends CollationRules {
+  readonly hasExactKeys: true;
+  /** By their code points, keys are equal and ordered as their texts are. */
+  key(text: string): string;
+}
+
+/** For one without keys, a `TextTree` takes the place of a hash table. */
+export type Collation = KeyedCollation | (CollationRules & { readonly hasExactKeys: false });
+
 export const CODEPOINT_URI = 'http://www.w3.org/2005/xpath-functions/collation/codepoint';
 const HTML_URI = 'http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-insensitive';
 const UCA_URI = 'http://www.w3.org/2013/collation/UCA';
+const UCA_WITH_PARAMETERS = `${UCA_URI}?`;
 
 export const CODEPOINT: Collation = {
   compare: compareCodePoints,
@@ -73,8 +79,7 @@ const HTML: Collation = {
 };
 
 const ucaCollations = new BoundedCache((uri): Collation | undefined => {
-  if (uri !== UCA_URI && !uri.startsWith(`${UCA_URI}?`)) return undefined;
-  const parameters = readUcaParameters(uri.slice(UCA_URI.length + 1));
+  const parameters = readUcaParameters(uri.slice(UCA_WITH_PARAMETERS.length));
   return parameters && new UcaCollation(parameters);
 });
 
@@ -82,7 +87,8 @@ export function findCollation(uri: string, baseUri?: string): Collation | undefi
   if (uri === CODEPOINT_URI) return CODEPOINT;
   const absolute = resolveUri(uri, baseUri);
   if (absolute === CODEPOINT_URI) return CODEPOINT;
-  return absolute === HTML_URI ? HTML : ucaCollations.get(absolute);
+  if (absolute === HTML_URI) return HTML;
+  return absolute === UCA_URI || absolute.startsWith(UCA_WITH_PARAMETERS) ? ucaCollations.get(absolute) : undefined;
 }
 
 /** Without a URI, it is the default collation. */
@@ -90,7 +96,7 @@ export function collationFor(uri: string | undefined, context: StaticContext): C
   const wanted = uri ?? context.defaultCollation;
   const collation = findCollation(wanted, context.baseUri);
   if (collation !== undefined) return collation;
-  const remedy = wanted.startsWith(`${UCA_URI}?`)
+  const remedy = wanted.startsWith(UCA_WITH_PARAMETERS)
     ? 'One of its parameters is not supported: leave it out, or remove fallback=no.'
     : `For the rules of a language, use one such as ${UCA_URI}?lang=de.`;
   throw queryError('FOCH0002', `There is no collation "${excerpt(wanted)}". ${remedy}`);

@@ -17,12 +17,11 @@ import {
   Textual,
   typeOf,
 } from './atomic.ts';
-import { XS } from './atomic-types.ts';
 import { epochMinutes } from './calendar.ts';
 import { cast, untypedToNumber } from './cast.ts';
 import type { Collation } from './collation.ts';
 import { isOrderedDuration, isOrderedMoment } from './date-arithmetic.ts';
-import { toDecimal, toFloat, toInteger, toNumber } from './numeric.ts';
+import { isDouble, toDecimal, toFloat, toInteger, toNumber } from './numeric.ts';
 
 export interface Comparing {
   readonly collation: Collation;
@@ -138,8 +137,13 @@ function relateExactly(left: number | bigint, right: number | bigint): number {
 function relateNumbers(left: Numeric, right: Numeric): number {
   if (typeof left === 'number' && typeof right === 'number') return left - right;
   if (left instanceof Floating || right instanceof Floating) {
-    const isDouble = typeOf(left) === XS.double || typeOf(right) === XS.double;
-    return isDouble ? relateDoubles(toNumber(left), toNumber(right)) : relateDoubles(toFloat(left), toFloat(right));
+    if (isDouble(left) || isDouble(right)) return relateDoubles(toNumber(left), toNumber(right));
+    return relateDoubles(toFloat(left), toFloat(right));
+  }
+  if (typeof left === 'number' || typeof right === 'number') {
+    // Rounding keeps the order, so only a tie needs the exact values.
+    const difference = toNumber(left) - toNumber(right);
+    if (difference !== 0) return difference;
   }
   if (left instanceof ExactDecimal || right instanceof ExactDecimal) return toDecimal(left).cmp(toDecimal(right));
   return relateExactly(toInteger(left), toInteger(right));

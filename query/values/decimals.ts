@@ -4,7 +4,7 @@
  */
 import type { Decimal } from 'decimal.js';
 import { type QueryError, queryError } from '../errors.ts';
-import { Exact } from './numeric.ts';
+import { digitsOf, Exact } from './numeric.ts';
 
 /** A quotient has this many places and this many significant digits, and no fewer places than its dividend. */
 const QUOTIENT_DIGITS = 18;
@@ -12,7 +12,7 @@ const SHORT_DIGITS = 100;
 
 /** `value` times 10 to the power `places`, which is whole. */
 function scaled(value: Decimal, places: number): bigint {
-  return BigInt(value.toFixed(places).replace('.', ''));
+  return BigInt(digitsOf(value, places).replace('.', ''));
 }
 
 function scaledDivisor(value: Decimal, places: number): bigint {

@@ -4,7 +4,7 @@ import { type AtomicType, XS } from './atomic-types.ts';
 import { addNanoseconds, daysInMonth, momentOf, NANOSECONDS, TIMEZONE_MINUTES_MAX, YEAR_MAX } from './calendar.ts';
 import { INVALID, Refusal } from './refusal.ts';
 
-const YEAR = '(?<year>-?(?:[1-9]\\d{4,}|\\d{4}))';
+const YEAR = '(?<year>-?(?:[1-9]\\d{3}\\d+|\\d{4}))';
 const MONTH = '(?<month>\\d\\d)';
 const DAY = '(?<day>\\d\\d)';
 const TIME = '(?<hour>\\d\\d):(?<minute>\\d\\d):(?<second>\\d\\d)(?:\\.(?<fraction>\\d+))?';
@@ -30,7 +30,7 @@ const SYNTAXES = new Map([
   [XS.gMonth, syntax(`--${MONTH}`, ({ month }) => `--${twoDigits(month)}`)],
 ]);
 
-const YEAR_TOO_LONG = new Refusal('FODT0001', 'a year may have at most nine digits');
+const YEAR_TOO_LONG = new Refusal('FODT0001', 'a year may have at most ten digits');
 export const NO_TIMEZONE = new Refusal('FORG0001', 'it has no timezone');
 
 export function isMomentType(type: AtomicType): boolean {

@@ -2,6 +2,7 @@
 import { Decimal } from 'decimal.js';
 import { limitError } from '../../base/limits.ts';
 import { queryLimits } from '../limits.ts';
+import { countdown } from '../runtime/countdown.ts';
 import { ExactDecimal, Floating, type Integer, integer, type Numeric } from './atomic.ts';
 import { XS } from './atomic-types.ts';
 
@@ -12,7 +13,13 @@ export const Exact: Decimal.Constructor = Decimal.clone({
   rounding: Decimal.ROUND_HALF_EVEN,
 });
 
+/** Work on a very long number takes milliseconds, so it brings the run's next look at the clock forward. */
+function chargeDigits(count: number): void {
+  countdown.ticks -= count >> 3;
+}
+
 export function checkDigits(count: number): void {
+  chargeDigits(count);
   if (count <= queryLimits.digits) return;
   throw limitError('the number of digits in an integer or decimal', queryLimits.digits, 'Round it, or use xs:double.');
 }
@@ -28,10 +35,22 @@ let leastTooLong: bigint | undefined;
 /** Like `integer`, for a result that may have too many digits. */
 export function boundedInteger(value: bigint): Integer {
   if (!Number.isFinite(Number(value))) {
+    chargeDigits(queryLimits.digits);
     leastTooLong ??= 10n ** BigInt(queryLimits.digits);
     if ((value < 0n ? -value : value) >= leastTooLong) checkDigits(Number.POSITIVE_INFINITY);
   }
   return integer(value);
+}
+
+/** In plain notation. A decimal is cut off or padded to `places`, if they are given. */
+export function digitsOf(value: bigint | Decimal, places?: number): string {
+  const digits = typeof value === 'bigint' ? value.toString() : value.toFixed(places as number, Exact.ROUND_DOWN);
+  chargeDigits(digits.length);
+  return digits;
+}
+
+export function isDouble(value: Numeric): boolean {
+  return value instanceof Floating && value.type === XS.double;
 }
 
 /** The nearest double. */
@@ -61,7 +80,7 @@ export function nearestFloat(nearestDouble: number, exact: Numeric | string): nu
 /** Without loss: the double 0.1 has 55 digits. `new Exact(number)` gives the shortest digits instead. */
 export function toDecimal(value: Numeric): Decimal {
   if (typeof value === 'number') return new Exact(value);
-  if (typeof value === 'bigint') return new Exact(value.toString());
+  if (typeof value === 'bigint') return new Exact(digitsOf(value));
   if (value instanceof ExactDecimal) return value.value;
   return value instanceof Floating ? exactValueOf(value.value) : toDecimal(value.value);
 }
@@ -77,7 +96,7 @@ function exactValueOf(value: number): Decimal {
 /** Rounds toward zero. The value is finite. */
 export function toInteger(value: Numeric): Integer {
   if (typeof value !== 'object') return value;
-  if (value instanceof ExactDecimal) return integer(BigInt(value.value.toFixed(0, Exact.ROUND_DOWN)));
+  if (value instanceof ExactDecimal) return integer(BigInt(digitsOf(value.value, 0)));
   if (!(value instanceof Floating)) return value.value;
   const whole = Math.trunc(value.value);
   // Adding 0 turns -0 into 0.

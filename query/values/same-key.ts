@@ -12,7 +12,7 @@ import {
   Textual,
 } from './atomic.ts';
 import { epochMinutes } from './calendar.ts';
-import { toDecimal, toInteger } from './numeric.ts';
+import { digitsOf, toDecimal, toInteger } from './numeric.ts';
 
 export type Key = string | number | bigint | boolean;
 
@@ -49,7 +49,7 @@ function keyOfInteger(value: Integer): Key {
 
 function keyOfDecimal(value: ExactDecimal): Key {
   if (value.value.isInteger()) return keyOfInteger(toInteger(value));
-  const digits = value.value.toFixed();
+  const digits = digitsOf(value.value);
   // Every binary fraction ends in 5.
   const isDouble = digits.endsWith('5') && toDecimal(double(value.nearestDouble)).eq(value.value);
   return isDouble ? value.nearestDouble : `${MARK}decimal ${digits}`;

@@ -1,7 +1,7 @@
 /** The Unicode Collation Algorithm, through `Intl.Collator`, which can only compare whole strings. */
 import type { Run } from '../runtime/run.ts';
 import { compareCodePoints, indexAfter } from './code-points.ts';
-import type { Collation, Span } from './collation.ts';
+import type { CollationRules, Span } from './collation.ts';
 import { checkCombiningMarks, piecesOf, tickFor } from './text.ts';
 import type { UcaParameters } from './uca-parameters.ts';
 
@@ -20,7 +20,7 @@ const HIGHEST = '\uffff';
 /** The first letters of a contraction, such as Hungarian "dzs", do not sort as its beginning. */
 const CONTRACTION_LENGTH = 4;
 
-export class UcaCollation implements Collation {
+export class UcaCollation implements CollationRules {
   readonly hasExactKeys = false;
   /** Each breaks the ties of those before it. */
   readonly #levels: readonly Compare[];
@@ -46,10 +46,6 @@ export class UcaCollation implements Collation {
 
   equals(a: string, b: string): boolean {
     return a === b || this.compare(a, b) === 0;
-  }
-
-  key(): string {
-    return '';
   }
 
   find(text: string, part: string, run: Run): Span | undefined {

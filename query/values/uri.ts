@@ -1,4 +1,6 @@
 /** URI references, by RFC 3986. Characters outside ASCII count as unreserved, and nothing is escaped or normalised. */
+import { limitError } from '../../base/limits.ts';
+import { queryLimits } from '../limits.ts';
 
 interface Reference {
   /** With its colon, or ''. */
@@ -53,6 +55,8 @@ function folderOf({ authority, path }: Reference): string {
 
 /** A step above the top is dropped. */
 function withoutDots(path: string): string {
+  if (path.length > queryLimits.uriPathLength)
+    throw limitError("the length of a URI's path", queryLimits.uriPathLength);
   const root = path.startsWith('/') ? '/' : '';
   const segments = path.slice(root.length).split('/');
   const kept: string[] = [];

@@ -3,13 +3,24 @@
  * children of one element, the hot spot, so that they meet.
  */
 import { INSERTS } from '../model/changes.ts';
-import { EVERYTHING, RandomCalls } from '../model/random-calls.ts';
+import { canGoTogether, EVERYTHING, RandomCalls } from '../model/random-calls.ts';
 import { GIVE_UP } from '../model/recording.ts';
 import { compareIds } from '../model/tree.ts';
 
 const MOSTLY_PLAIN = {
   ...EVERYTHING,
-  weights: { find: 3, navigate: 5, read: 3, insert: 5, remove: 2.5, edit: 2, attribute: 3, catalog: 0.3 },
+  weights: {
+    find: 3,
+    navigate: 5,
+    read: 3,
+    insert: 5,
+    remove: 2.5,
+    edit: 2,
+    attribute: 3,
+    catalog: 0.3,
+    query: 3,
+    update: 1.5,
+  },
   odd: 0.08,
   long: 0.01,
   anyOrder: 0.6,
@@ -20,14 +31,14 @@ const PATIENCE_TURNS = 60;
 
 export class Client {
   /**
-   * `stage` has the `addresses` to choose from, the `hotSpot` with its `children`, the new nodes `committed` so far,
+   * `stage` has the `addresses` and `known` values to choose from, the `hotSpot` with its `children`, the new nodes `committed` so far,
    * the `events` that roles wait for, and the client's `turn`.
    */
-  constructor(recording, random, stage, copies) {
+  constructor(recording, random, stage, serializable) {
     this.recording = recording;
     this.random = random;
     this.stage = stage;
-    this.calls = new RandomCalls(random, { ...MOSTLY_PLAIN, copies }, stage.addresses);
+    this.calls = new RandomCalls(random, { ...MOSTLY_PLAIN, serializable }, stage.addresses, stage.known);
     this.steps = recording.steps;
   }
 
@@ -82,8 +93,7 @@ export class Client {
     for (let done = 0; done < count; done++) {
       if (chance(0.06)) await this.savepoint(() => this.randomSteps(1 + below(3)));
       else if (!chance(0.1)) await this.step(call());
-      else
-        await this.step(this.calls.find(), ...[call(), call()].filter(({ method }) => method !== 'getFragmentNodes'));
+      else await this.step(this.calls.find(), ...[call(), call()].filter(canGoTogether));
     }
   }
 }
@@ -184,6 +194,29 @@ export const ROLES = {
     await client.randomSteps(below(3));
   },
 
+  /** Asks from the hot spot or a child of it, may ask the same again, and may go on with the handles that it got. */
+  async querier(client) {
+    const { below, chance } = client.random;
+    await (chance(0.5) ? client.find(client.stage.hotSpot) : client.findChild());
+    for (let count = 1 + below(3); count > 0; count--) {
+      const call = client.calls.queries.query(client.recording.handles);
+      await client.step({ ...call });
+      if (chance(0.3)) await client.step({ ...call });
+    }
+    await client.randomSteps(below(3));
+  },
+
+  async updater(client) {
+    const { below, chance } = client.random;
+    await client.find(client.stage.hotSpot);
+    await client.findChild();
+    for (let count = 1 + below(2); count > 0; count--) {
+      const update = () => client.step(client.calls.queries.update(client.recording.handles));
+      await (chance(0.1) ? client.savepoint(update) : update());
+    }
+    if (chance(0.3)) await client.randomSteps(1);
+  },
+
   async attributeEditor(client) {
     const { below, pick } = client.random;
     const element = await client.find(client.stage.hotSpot);
@@ -210,6 +243,8 @@ export const CASTS = [
   ['inserter', 'remover', 'remover', 'navigator'],
   ['crowder', 'inserter', 'navigator'],
   ['attributeEditor', 'attributeEditor'],
+  ['querier', 'querier', 'inserter', 'remover'],
+  ['querier', 'updater', 'updater'],
 ];
 
 export const EXTRAS = [
@@ -221,4 +256,6 @@ export const EXTRAS = [
   'remover',
   'crowder',
   'attributeEditor',
+  'querier',
+  'updater',
 ];

@@ -4,12 +4,14 @@
  *
  * LockX and the weaker isolation levels promise less: reads may be anomalous, and changes still serialize. For those
  * the changes alone are replayed, so a lost node, adjacent texts or a duplicate attribute show as another document.
- * Except under read committed, a node's name and content must still read as they would in that order.
+ * Except under read committed, a node's name and content must still read as they would in that order, and a
+ * path that does not count or negate must find nothing that it would not find then.
  */
 import assert from 'node:assert/strict';
 import { INSERTS } from '../model/changes.ts';
 import { serialize } from '../model/markup.ts';
 import { DOCUMENT_NAMES, EVERYTHING, RandomCalls } from '../model/random-calls.ts';
+import { valuesIn } from '../model/random-queries.ts';
 import { describeSteps, GIVE_UP, Recording } from '../model/recording.ts';
 import { audit, auditRecovery, Replay } from '../model/replay.ts';
 import { randomSource } from '../support/seeds.ts';
@@ -90,7 +92,8 @@ class Batch {
     const isChild = ({ nodeId }) => /^(\d*[02468]\.)*\d+$/.test(nodeId.slice(hotSpot.nodeId.length + 1));
     const below = all.filter(isBelow);
     const addresses = chance(0.5) ? [...all] : [hotSpot, hotSpot, ...below];
-    return { hotSpot, children: below.filter(isChild), addresses, committed: [], events: { appends: 0, visits: 0 } };
+    const [children, known] = [below.filter(isChild), valuesIn(this.#replay.model)];
+    return { hotSpot, children, addresses, known, committed: [], events: { appends: 0, visits: 0 } };
   }
 
   /** One transaction, run again after a deadlock, and sometimes someone who aborts it at any moment. */

@@ -7,6 +7,7 @@ import { edgeFromLeft, edgeFromRight } from '../../locking/lock-names.ts';
 import { LockTable } from '../../locking/lock-table.ts';
 import { Locker } from '../../locking/locker.ts';
 import { Workspace } from '../../nodes/workspace.ts';
+import { TreeReader } from '../../query/stored/document.ts';
 import { pairs } from '../locking/pairs.ts';
 import { Divergence } from '../model/replay.ts';
 import { failureOf } from '../support/database.ts';
@@ -45,6 +46,8 @@ const SABOTAGE = {
       locks.lockEdge(parent, edgeFromLeft(parent, left), access);
       locks.lockEdge(parent, edgeFromRight(parent, right), access);
     }),
+
+  'the locks of queries': () => patch(TreeReader.prototype, 'lock', () => {}),
 
   'the intention to write below': () =>
     patch(LockTable.prototype, 'tryAcquire', (_, tryAcquire, owner, name, table, modes, ...rest) =>

@@ -50,7 +50,7 @@ function build(content, parent, rootElements) {
 }
 
 /** Gives the members in the order of their ids. That must be the order they have, unless the new ones commute. */
-function orderByIds(members, added, commutes, placing) {
+export function orderByIds(members, added, commutes, placing) {
   if (placing === undefined) return members;
   assert.equal(placing.nodeIds.length, added.length, 'the number of new nodes');
   for (const [index, node] of added.entries()) number(node, placing.nodeIds[index]).author = placing.author;

@@ -9,10 +9,12 @@ import { NodeHandle } from '../../api/node-handle.ts';
 import { randomSource, runs } from '../support/seeds.ts';
 import { openTiny } from '../support/tiny.ts';
 import { CHANGES } from './changes.ts';
-import { DOCUMENT_NAMES, EVERYTHING, RandomCalls } from './random-calls.ts';
+import { AXES } from './paths.ts';
+import { canGoTogether, DOCUMENT_NAMES, EVERYTHING, RandomCalls } from './random-calls.ts';
+import { valuesIn } from './random-queries.ts';
 import { READS } from './reads.ts';
 import { describeSteps, GIVE_UP, Recording } from './recording.ts';
-import { audit, auditRecovery, Replay } from './replay.ts';
+import { audit, auditRecovery, REFUSALS, Replay } from './replay.ts';
 
 /** Inserts again and again between the last two new nodes, which halves one gap until its siblings are relabelled. */
 async function crowd(recording, steps, random) {
@@ -23,10 +25,10 @@ async function crowd(recording, steps, random) {
   }
 }
 
-async function runStep(recording, steps, random, addresses, depth = 0) {
-  const calls = new RandomCalls(random, EVERYTHING, addresses);
+async function runStep(recording, steps, random, sights, depth = 0) {
+  const calls = new RandomCalls(random, EVERYTHING, sights.addresses, sights.known);
   const body = async (inner) => {
-    for (let count = random.below(6); count > 0; count--) await runStep(recording, inner, random, addresses, depth + 1);
+    for (let count = random.below(6); count > 0; count--) await runStep(recording, inner, random, sights, depth + 1);
     if (random.chance(0.6)) throw GIVE_UP;
   };
   const savepoint = () => ({ method: 'savepoint', body });
@@ -35,8 +37,7 @@ async function runStep(recording, steps, random, addresses, depth = 0) {
   else if (random.chance(0.1)) {
     const together = Array.from({ length: 4 }, () => calls.call(recording.handles));
     if (depth < 3 && random.chance(0.3)) together[random.below(4)] = savepoint();
-    // Iterating makes one call after another, so other calls would come between them.
-    await recording.step([calls.find(), ...together.filter(({ method }) => method !== 'getFragmentNodes')], steps);
+    await recording.step([calls.find(), ...together.filter(canGoTogether)], steps);
   } else await recording.step([calls.call(recording.handles)], steps);
 }
 
@@ -52,7 +53,8 @@ async function compareWithModel(counts, locking, setupSeed, transactions) {
   let addresses = await audit(db, recordingOf, replay, DOCUMENT_NAMES);
   for (const { seeds, commits, options } of transactions) {
     const recording = recordingOf(db.begin(options));
-    for (const seed of seeds) await runStep(recording, recording.steps, randomSource(seed), addresses);
+    const sights = { addresses, known: valuesIn(replay.model) };
+    for (const seed of seeds) await runStep(recording, recording.steps, randomSource(seed), sights);
     await (commits ? recording.transaction.commit() : recording.transaction.rollback());
     try {
       replay.run(recording);
@@ -89,12 +91,13 @@ test('random transactions agree with the model', async () => {
     ),
     runs(70),
   );
-  const ownMethods = ['document', 'node', 'has', 'put', 'remove', 'rename', 'savepoint'];
+  const ownMethods = ['document', 'node', 'has', 'put', 'remove', 'rename', 'savepoint', 'query', 'update'];
   expect([...counts.keys()].sort()).toEqual(
     [
       ...Object.keys({ ...READS, ...CHANGES }),
       ...ownMethods.map((method) => `transaction.${method}`),
-      ...['GIVE_UP', 'INVALID_ARGUMENT', 'NOT_FOUND', 'STALE_NODE', 'XML_SYNTAX', 'XUDY0023', 'relabelling'],
+      ...Object.keys(AXES).map((axis) => `${axis}::`),
+      ...[...REFUSALS, 'GIVE_UP', 'relabelling'],
     ].sort(),
   );
 });

@@ -1,6 +1,7 @@
 /** Random documents, content and calls. Names come from short lists, so that they meet; a few are wrong on purpose. */
 import { INSERTS } from './changes.ts';
 import { escapeAttribute, escapeText } from './markup.ts';
+import { RandomQueries } from './random-queries.ts';
 import { READS } from './reads.ts';
 
 export const DOCUMENT_NAMES = ['a.xml', 'b.xml', 'c.xml'];
@@ -42,21 +43,37 @@ const METHODS = {
 };
 
 export const EVERYTHING = {
-  weights: { find: 3, navigate: 3, read: 6, insert: 6, remove: 2, edit: 3, attribute: 4, catalog: 0.4 },
+  weights: {
+    find: 3,
+    navigate: 3,
+    read: 6,
+    insert: 6,
+    remove: 2,
+    edit: 3,
+    attribute: 4,
+    catalog: 0.4,
+    query: 5,
+    update: 2.5,
+  },
   /** The shares of odd names and values, of long values, of inserts in any order, and of content that is one element. */
   odd: 0.3,
   long: 0.05,
   anyOrder: 0.3,
   plainContent: 0.2,
-  copies: true,
+  /** Whether the model can tell what was read, so that a change may depend on it. */
+  serializable: true,
 };
 
+/** Iterating makes one call after another, so others would come between. What an update did is looked at right after it. */
+export const canGoTogether = ({ method }) => method !== 'getFragmentNodes' && method !== 'update';
+
 export class RandomCalls {
-  /** `addresses` are nodes that someone has seen at some time. */
-  constructor(random, profile, addresses) {
+  /** `addresses` are nodes that someone has seen at some time, and `known` are values. */
+  constructor(random, profile, addresses, known = []) {
     this.random = random;
     this.profile = profile;
     this.addresses = addresses;
+    this.queries = new RandomQueries(random, DOCUMENT_NAMES, known, profile.serializable);
   }
 
   document(size) {
@@ -76,6 +93,7 @@ export class RandomCalls {
     });
     if (kind === 'catalog') return this.#catalogCall();
     if (kind === 'find') return this.find();
+    if (kind === 'query' || kind === 'update') return this.queries[kind](handles);
     const method = this.random.pick(METHODS[kind]);
     const target = this.#target(handles, method);
     return target === undefined ? this.find() : { target, method, values: this.#values(method, handles) };
@@ -135,7 +153,7 @@ export class RandomCalls {
     if (chance(this.profile.plainContent)) return [{ markup: `<n${below(100)}/>` }];
     return Array.from({ length: pick([0, 1, 1, 1, 1, 1, 2, 2, 3]) }, () => {
       if (chance(0.35)) return this.#value();
-      if (this.profile.copies && chance(0.2)) return { copy: pick(handles) };
+      if (this.profile.serializable && chance(0.2)) return { copy: pick(handles) };
       if (chance(0.05)) return { foreign: this.#element(1, []) };
       return { markup: this.#nodes(1 + below(3), 1, chance(this.profile.odd) ? ['p', 'q'] : []) };
     });

@@ -12,7 +12,7 @@ function sibling(node, distance) {
   return node.parent.children[node.parent.children.indexOf(node) + distance] ?? null;
 }
 
-function stringValue(node) {
+export function stringValue(node) {
   if (node.kind !== 'element' && node.kind !== 'document') return node.value;
   return subtree(node).reduce((text, below) => (below.kind === 'text' ? text + below.value : text), '');
 }

@@ -4,14 +4,19 @@ import { MemoryDisk } from '../../disk/memory-disk.ts';
 import { openTiny } from '../support/tiny.ts';
 import { CATALOG_CHANGES, CHANGES, requireDocument } from './changes.ts';
 import { serialize } from './markup.ts';
-import { read } from './reads.ts';
+import { FORMS, isMonotone, select } from './paths.ts';
+import { read, requireLive } from './reads.ts';
 import { describeCall } from './recording.ts';
 import { findById, isLive, Model, Refusal, subtree, topOf } from './tree.ts';
+import { applyUpdate } from './updates.ts';
 
 /** These say nothing of the documents, and the call must have changed nothing. */
 const INTERRUPTIONS = ['DEADLOCK', 'LOCK_TIMEOUT', 'ABORTED'];
 
-const REFUSALS = ['INVALID_ARGUMENT', 'NOT_FOUND', 'STALE_NODE', 'XML_SYNTAX', 'XUDY0023'];
+export const REFUSALS = [
+  ...['INVALID_ARGUMENT', 'NOT_FOUND', 'STALE_NODE', 'XML_SYNTAX'],
+  ...['FODC0002', 'XUDY0015', 'XUDY0016', 'XUDY0017', 'XUDY0021', 'XUDY0023'],
+];
 
 /** These give what their lock covers, and so admit no phantom. */
 const CONTENT_READS = ['getName', 'getLocalName', 'getNamespaceURI', 'getValue', 'toXml', 'toObject'];
@@ -95,7 +100,8 @@ export class Replay {
     const { model } = this;
     const { changesOnly } = this.#turn;
     const code = call.error?.code;
-    const isChange = call.method in (call.target === undefined ? CATALOG_CHANGES : CHANGES);
+    const isChange =
+      call.update !== undefined || call.method in (call.target === undefined ? CATALOG_CHANGES : CHANGES);
     this.count(`${call.target === undefined ? 'transaction.' : ''}${call.method}`);
     if (code !== undefined) this.count(code);
     const mark = model.mark();
@@ -106,10 +112,12 @@ export class Replay {
     }
     if (INTERRUPTIONS.includes(code) || (changesOnly && REFUSALS.includes(code))) return undefined;
     if (changesOnly) assert.equal(code, undefined, call.error?.message);
-    if (changesOnly && !isChange) return this.#readContent(call);
+    if (changesOnly && !isChange) return call.query === undefined ? this.#readContent(call) : this.#queryAgain(call);
     let result = null;
     try {
-      result = isChange ? this.#change(call) : this.#read(call);
+      if (call.update !== undefined) result = this.#update(call);
+      else if (call.query !== undefined) result = this.#query(call);
+      else result = isChange ? this.#change(call) : this.#read(call);
     } catch (refusal) {
       if (!(refusal instanceof Refusal)) throw refusal;
       assert.equal(code, refusal.code, `the model refuses it with ${refusal.code}. ${call.error?.message ?? ''}`);
@@ -127,6 +135,41 @@ export class Replay {
       this.model.documents.has(targetDocument) && findById(this.model.documents.get(targetDocument), targetId);
     assert.ok(node, 'the model has no such node');
     return { result: read(node, method) };
+  }
+
+  /** Gives the way from a call's handles to their nodes. A stale one is refused whether the query uses it or not. */
+  #nodesOf({ addresses }) {
+    const { changesOnly, nodes } = this.#turn;
+    const nodeOf = (handle) => {
+      if (!changesOnly) return nodes.get(handle);
+      const { document, nodeId } = addresses.get(handle);
+      const node = this.model.documents.has(document) && findById(this.model.documents.get(document), nodeId);
+      assert.ok(node, 'the model has no such node');
+      return node;
+    };
+    for (const handle of addresses.keys()) requireLive(nodeOf(handle));
+    return nodeOf;
+  }
+
+  #query(call) {
+    const nodes = select(this.model, call.query.path, this.#nodesOf(call));
+    if (nodes.length > 0) for (const { axis } of call.query.path.steps) this.count(`${axis}::`);
+    return FORMS[call.query.form].result(nodes);
+  }
+
+  /** Phantoms may add to what a path finds, but cannot take from it. */
+  #queryAgain(call) {
+    const { form, path } = call.query;
+    if (!this.#turn.readsRepeat || !call.isAlone || form !== 'nodes' || !isMonotone(path.steps)) return;
+    const expected = this.#query(call).map((node) => `${topOf(node).documentName} ${node.nodeId}`);
+    for (const { document, nodeId } of call.found) {
+      assert.ok(expected.includes(`${document} ${nodeId}`), `the model gives only ${expected}`);
+    }
+  }
+
+  #update(call) {
+    const { update, error, sightings } = call;
+    applyUpdate(this.model, update, this.#nodesOf(call), { placing: this.#turn.placing, code: error?.code, sightings });
   }
 
   #read({ target, method, values, result, address }) {
@@ -165,6 +208,10 @@ export class Replay {
       return;
     }
     const [nodes, handles] = [[expected].flat(), [result].flat()];
+    if (typeof nodes[0] !== 'object') {
+      assert.deepEqual(result, expected, `the model gives ${JSON.stringify(expected)}`);
+      return;
+    }
     const differs = () => assert.fail(`the model gives ${nodes.map((node) => `${node.kind} ${node.nodeId}`)}`);
     if (found.length !== nodes.length) differs();
     for (const [index, node] of nodes.entries()) {

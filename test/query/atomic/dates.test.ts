@@ -29,7 +29,7 @@ describe('arithmetic', () => {
     ['xs:date("0001-01-01") - xs:dayTimeDuration("PT1S")', '0000-12-31'],
     ['xs:time("23:00:00Z") + xs:dayTimeDuration("P99999999999999DT2H")', '01:00:00Z'],
     ['xs:date("2000-03-01Z") - xs:date("2000-02-28+01:00")', 'P2DT1H'],
-    ['xs:date("999999999-12-31") + xs:dayTimeDuration("P1D")', 'FODT0001'],
+    ['xs:date("9999999999-12-31") + xs:dayTimeDuration("P1D")', 'FODT0001'],
     ['xs:dayTimeDuration("PT2H10M") * 2.1, xs:yearMonthDuration("-P3M") div 2', 'PT4H33M -P1M'],
     ['xs:dayTimeDuration("P1D") div xs:dayTimeDuration("PT16H")', '1.5'],
     ['xs:dayTimeDuration("P1D") div 0', 'FODT0002'],

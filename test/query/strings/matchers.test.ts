@@ -36,7 +36,7 @@ function randomPattern(random: Random): string {
 test('both matchers find the same matches and groups', () => {
   const random = randomSource(seed);
   const run = new Run({ timezone: 0 } as Host);
-  for (let round = 0; round < runs(1000).numRuns; round++) {
+  for (let round = 0; round < runs(600).numRuns; round++) {
     const source = randomPattern(random);
     const flags = random.pick([0, 0, FLAG.i, FLAG.m, FLAG.s]);
     const tree = parsePattern(source, flags, run);

@@ -43,7 +43,7 @@ describe('ignoring case', () => {
 describe('groups', () => {
   testResults([
     [`replace('abc', '(b)', '[$1$0$2$10\\$\\\\]'), replace('abc', 'b', '$0', 'q')`, 'a[bbb0$\\]c', 'a$0c'],
-    [`replace('ab', '(?:(a)|b)+', '$1')`, 'a'],
+    [`replace('ab', '(?:(a)|b)+', '$1'), replace('abb', '(?:(a)?b)+', '$1')`, 'a', ''],
     [`tokenize(',a,,b,', '(,)'), tokenize(' c  d ')`, '', 'a', '', 'b', '', 'c', 'd'],
     [
       `analyze-string('xba', '(?:(a)|(b(c?)))+')//* ! (local-name() || @nr || '=' || .)`,

@@ -75,6 +75,7 @@ describe('URIs', () => {
   ]);
   testErrors([
     [resolved('%zz'), 'FORG0002'],
+    [`resolve-uri(${doubled('a/', 20)}, 'http://h/')`, 'LIMIT'],
     [`resolve-uri('a', 'urn:b')`, 'FORG0002'],
     [`resolve-uri('a')`, 'FONS0005'],
   ]);
