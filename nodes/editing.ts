@@ -84,12 +84,19 @@ export function setValue(workspace: Workspace, node: Node, value: string): void 
     // There is no empty text, in XML or here.
     remove(workspace, node);
   } else {
+    const storable = storableValue(node.kind, value);
     workspace.locateForChanging(node, 'readNode');
-    writeValue(workspace, node.document, node.label, node.kind, value);
+    writeValue(workspace, node.document, node.label, node.kind, storable);
   }
 }
 
-/** For a node that has no children. */
+/** A value as a node of that kind can hold it. */
+export function storableValue(kind: Kind, value: string): string {
+  if (kind === KIND.comment) checkComment(value);
+  return kind === KIND.instruction ? instructionData(value) : value;
+}
+
+/** For a node that has no children, and a value from `storableValue`. */
 export function writeValue(
   workspace: Workspace,
   document: OpenDocument,
@@ -97,10 +104,8 @@ export function writeValue(
   kind: Kind,
   value: string,
 ): void {
-  if (kind === KIND.comment) checkComment(value);
-  const data = kind === KIND.instruction ? instructionData(value) : undefined;
   editText(workspace, document, label, (old) =>
-    data === undefined ? value : joinInstruction(splitInstruction(old.value()).target, data),
+    kind === KIND.instruction ? joinInstruction(splitInstruction(old.value()).target, value) : value,
   );
 }
 

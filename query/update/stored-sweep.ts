@@ -9,7 +9,7 @@ import type { Steps } from '../../base/slices.ts';
 import { type Label, parentOf } from '../../dewey/label.ts';
 import { addAttribute, rewriteAttribute } from '../../nodes/attributes.ts';
 import type { OpenDocument } from '../../nodes/documents.ts';
-import { replaceContent, writeValue } from '../../nodes/editing.ts';
+import { replaceContent, storableValue, writeValue } from '../../nodes/editing.ts';
 import { declare } from '../../nodes/namespaces.ts';
 import { checkInstructionTarget, retarget, writeNames } from '../../nodes/renaming.ts';
 import type { Workspace } from '../../nodes/workspace.ts';
@@ -117,7 +117,8 @@ export class StoredSweep {
       }
       if (edit.attributes ?? edit.attributeEdits) this.#editAttributes(edit);
     } else if (!edit.isGone) {
-      if (value !== undefined) writeValue(workspace, document, label, node.kind as Kind, value);
+      const kind = node.kind as Kind;
+      if (value !== undefined) writeValue(workspace, document, label, kind, storableValue(kind, value));
       if (name === undefined) return;
       if (node.kind === NODE.attribute) rewriteAttribute(workspace, document, label, name);
       else {
