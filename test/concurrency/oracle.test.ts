@@ -15,6 +15,8 @@ const EVENTS = [
   'ABORTED',
   'STALE_NODE',
   'relabelling',
+  'transaction.query',
+  'transaction.update',
 ];
 
 test.each([

@@ -96,7 +96,7 @@ class Batch {
     return { hotSpot, children, addresses, known, committed: [], events: { appends: 0, visits: 0 } };
   }
 
-  /** One transaction, run again after a deadlock, and sometimes someone who aborts it at any moment. */
+  /** One transaction, run again after a deadlock, and sometimes someone who aborts it at any moment, or in a wait. */
   #client(scheduler, stage, role, begun, ended) {
     const { below, chance, pick } = this.#random;
     const options = {
@@ -108,13 +108,15 @@ class Batch {
     const changesOnly = options.isolation !== 'serializable' || this.#engine.settings.locking === 'lockx';
     const [seed, eagerness, commits] = [below(2 ** 32), pick([1, 1, 0.4, 0.1]), chance(0.88)];
     const turn = () => scheduler.turn(eagerness);
-    const [controller, turnsToAbort] = [chance(0.06) ? new AbortController() : undefined, below(10)];
+    const [controller, turnsToAbort] = [chance(0.08) ? new AbortController() : undefined, below(40)];
     const attempts = [];
+    let current: Recording | undefined;
     const attempt = async (transaction) => {
       const recording = new Recording(this.#engine, transaction, () => {
         recording.finished = this.#moment++;
         ended.push(recording);
       });
+      current = recording;
       begun.push(Object.assign(recording, { options, changesOnly, began: this.#moment++ }));
       await ROLES[role](new Client(recording, randomSource(seed), { ...stage, turn }, !changesOnly));
       await turn();
@@ -133,7 +135,8 @@ class Batch {
       for (const { reason } of await Promise.allSettled(attempts)) if (reason && reason !== GIVE_UP) throw reason;
     };
     const abort = async () => {
-      for (let count = 0; count <= turnsToAbort; count++) await scheduler.turn();
+      const isWaiting = () => current?.core.workspace.locks.waiting !== undefined;
+      for (let count = 0; count <= turnsToAbort && !isWaiting(); count++) await scheduler.turn();
       controller.abort();
     };
     return controller === undefined ? [work] : [work, abort];

@@ -41,6 +41,8 @@ export class RandomQueries {
   update(handles) {
     if (!this.serializable && handles.length === 0) return this.query(handles);
     const update = Array.from({ length: this.random.pick([1, 1, 1, 2, 2, 3, 4]) }, () => this.#operation(handles));
+    // Two operations seldom meet by chance, and conflicts need them to.
+    if (this.random.chance(0.2)) update.push({ ...this.random.pick(update) });
     const bindings = new Bindings();
     return { method: 'update', values: [updateText(update, bindings), { ...bindings }], update };
   }
