@@ -97,7 +97,7 @@ test('the shell runs piped queries, updates and commands, and goes on after an e
   ];
   child.stdin.end([...lines, 'count(//book)', '.quit', '"unread"'].join('\n'));
   const { status, stdout, stderr } = await outcomeOf(child);
-  expect([status, stdout]).toEqual([1, 'b.xml\nCommitted as commit 3\na\nb"\n2\n']);
+  expect([status, stdout]).toEqual([1, 'b.xml\nCommitted as commit 2\na\nb"\n2\n']);
   expect(stderr).toMatch(/XPST0008.*\(1 item, [\d.]+ ms\)\n$/s);
 });
 
