@@ -52,6 +52,8 @@ import { type Opener, PacedPuller, resultStream } from './query/iteration.ts';
 import { LockingCall } from './query/locking-call.ts';
 import {
   checkQuery,
+  EXPLAIN_RULES,
+  type ExplainOptions,
   QUERY_RULES,
   type QueryOptions,
   SERIALIZE_RULES,
@@ -59,6 +61,7 @@ import {
   UPDATE_RULES,
   type UpdateOptions,
 } from './query/options.ts';
+import { Plan } from './query/plan.ts';
 import type { QueryValue } from './query/results.ts';
 import { detachingView } from './query/view.ts';
 import { checkPrefix, type DocumentInfo, documentInfo, Snapshot } from './snapshot.ts';
@@ -200,6 +203,12 @@ export class Database implements AsyncDisposable {
   async serialize(text: string, options?: SerializeOptions): Promise<string> {
     const checked = checkQuery('serialize', text, options, SERIALIZE_RULES);
     return this.#withLease((lease) => new Evaluation(text, checked, detachingView(lease)).serialized(checked.output));
+  }
+
+  /** How a query or an update would be answered. It changes nothing. */
+  async explain(text: string, options?: ExplainOptions): Promise<Plan> {
+    const checked = checkQuery('explain', text, options, EXPLAIN_RULES);
+    return this.#withLease((lease) => new Plan(Evaluation.explaining(text, checked, detachingView(lease)).plan()));
   }
 
   /** Runs XQuery Update as one transaction. */

@@ -1,5 +1,6 @@
 export { DeweyError, type ErrorCode } from '../base/errors.ts';
 export type { Change, NodeChange } from '../nodes/changes.ts';
+export type { PlanActuals, PlanNode, PlanPath } from '../query/explain/plan.ts';
 export type { Resource, ResourceRequest } from '../query/runtime/host.ts';
 export type { NodeKind } from '../records/record.ts';
 export type { ChangesOptions, CommitChanges } from '../txn/change-feed.ts';
@@ -43,6 +44,7 @@ export type { PutFolderResult } from './put-folder.ts';
 export type { ConstructedNode } from './query/constructed-node.ts';
 export type { DetachedNode } from './query/detached-node.ts';
 export type {
+  ExplainOptions,
   QueryOptions,
   QueryResolver,
   SerializeOptions,
@@ -50,6 +52,7 @@ export type {
   UpdateOptions,
   VariableValue,
 } from './query/options.ts';
+export type { Plan } from './query/plan.ts';
 export type { AtomicValue, QueryFunction, QueryValue } from './query/results.ts';
 export type { DocumentInfo, Snapshot } from './snapshot.ts';
 export type { ToObjectOptions, XmlObject } from './to-object.ts';

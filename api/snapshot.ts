@@ -13,7 +13,16 @@ import { boundedPieces, requireEntry } from './export.ts';
 import { DomView } from './query/dom-view.ts';
 import { Evaluation } from './query/evaluation.ts';
 import { Puller, resultStream } from './query/iteration.ts';
-import { checkQuery, QUERY_RULES, type QueryOptions, SERIALIZE_RULES, type SerializeOptions } from './query/options.ts';
+import {
+  checkQuery,
+  EXPLAIN_RULES,
+  type ExplainOptions,
+  QUERY_RULES,
+  type QueryOptions,
+  SERIALIZE_RULES,
+  type SerializeOptions,
+} from './query/options.ts';
+import { Plan } from './query/plan.ts';
 import type { QueryValue } from './query/results.ts';
 
 export interface DocumentInfo {
@@ -87,6 +96,12 @@ export class Snapshot implements AsyncDisposable, Disposable {
   serialize(text: string, options?: SerializeOptions): string {
     const checked = checkQuery('serialize', text, options, SERIALIZE_RULES);
     return new Evaluation(text, checked, this.#view).serialized(checked.output);
+  }
+
+  explain(text: string, options?: ExplainOptions): Plan {
+    return new Plan(
+      Evaluation.explaining(text, checkQuery('explain', text, options, EXPLAIN_RULES), this.#view).plan(),
+    );
   }
 
   getBinary(name: string): Buffer {

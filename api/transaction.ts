@@ -14,6 +14,8 @@ import { NodeHandle } from './node-handle.ts';
 import { LockingCall } from './query/locking-call.ts';
 import {
   checkQuery,
+  EXPLAIN_RULES,
+  type ExplainOptions,
   QUERY_RULES,
   type QueryOptions,
   SERIALIZE_RULES,
@@ -21,6 +23,7 @@ import {
   TRANSACTION_QUERY_RULES,
   type TransactionQueryOptions,
 } from './query/options.ts';
+import { Plan } from './query/plan.ts';
 
 export interface NodeOptions {
   /** Says that the node, or something below it, is about to change. Others who say so too wait instead of deadlocking. */
@@ -92,6 +95,12 @@ export class Transaction implements AsyncDisposable {
     const call = new LockingCall(this.#engine, text, checked);
     const output = { ...checked.output };
     return call.traced(call.read(this.#core, false, (evaluation) => evaluation.serialized(output)));
+  }
+
+  /** How a query or an update would be answered here. With `analyze` it takes the locks of a query. */
+  async explain(text: string, options?: ExplainOptions): Promise<Plan> {
+    const call = new LockingCall(this.#engine, text, checkQuery('explain', text, options, EXPLAIN_RULES));
+    return new Plan(await call.traced(call.explain(this.#core)));
   }
 
   /** Runs XQuery Update. Later calls see its changes. */

@@ -6,7 +6,9 @@ import type { Code } from './compile/code.ts';
 import { Evaluation, Frame, type QueryInput } from './compile/frame.ts';
 import { Linker } from './compile/linker.ts';
 import type { Program, StaticEnvironment } from './core/program.ts';
+import type { Recorder } from './explain/recorder.ts';
 import { normalize, normalizeLibrary } from './normalize/normalize.ts';
+import type { Analysis } from './plan/analysis.ts';
 import { loadModules } from './runtime/resources.ts';
 import type { LibraryLoader, Run } from './runtime/run.ts';
 import type { Sequence } from './values/items.ts';
@@ -20,12 +22,16 @@ export class CompiledQuery {
   readonly #body: Code;
   readonly #slotCount: number;
 
-  constructor(program: Program, variables: readonly string[], optimize: boolean) {
+  constructor(program: Program, variables: readonly string[], optimize: boolean, recorder?: Recorder) {
     this.program = program;
-    this.#linker = new Linker(program, variables, optimize);
+    this.#linker = new Linker(program, variables, optimize, recorder);
     const { code, slotCount } = this.#linker.compileBody(program.body);
     this.#body = code;
     this.#slotCount = slotCount;
+  }
+
+  get analysis(): Analysis {
+    return this.#linker.analysis;
   }
 
   /** The whole result. An updating query has none, and leaves its pending updates with the run. */
@@ -70,8 +76,13 @@ const loadLibrary: LibraryLoader = function (namespace, locations, baseUri, vari
 };
 
 /** `environment.variables` gives the order of `QueryInput.variables`. */
-export function compileQuery(text: string, environment: StaticEnvironment, optimize: boolean): CompiledQuery {
-  return guarded(() => new CompiledQuery(normalize(text, environment), environment.variables, optimize));
+export function compileQuery(
+  text: string,
+  environment: StaticEnvironment,
+  optimize: boolean,
+  recorder?: Recorder,
+): CompiledQuery {
+  return guarded(() => new CompiledQuery(normalize(text, environment), environment.variables, optimize, recorder));
 }
 
 /** For work on a query or its result: the limits of JavaScript itself become `LIMIT` errors. */

@@ -1,5 +1,6 @@
 /** Compiled queries, by their text and settings. They hold nothing of a database, so all databases share them. */
 import { type CompiledQuery, compileQuery } from '../../query/engine.ts';
+import type { Recorder } from '../../query/explain/recorder.ts';
 import type { Host } from '../../query/runtime/host.ts';
 import { loadModules } from '../../query/runtime/resources.ts';
 import { checkNamespace, type QueryOptions } from './options.ts';
@@ -52,15 +53,29 @@ function fits(entry: Entry, variables: readonly string[], { namespaces, baseUri,
   );
 }
 
+/** Leaves the cache alone. */
+export function compileAfresh(
+  text: string,
+  variables: readonly string[],
+  options: QueryOptions,
+  host: Host,
+  recorder?: Recorder,
+): CompiledQuery {
+  const { baseUri, optimize = true } = options;
+  const namespaces = namespacesOf(options);
+  for (const [prefix, uri] of namespaces) checkNamespace(prefix, uri);
+  const environment = { namespaces, variables, baseUri, loadModules: loadModules.bind(undefined, host) };
+  return compileQuery(text, environment, optimize, recorder);
+}
+
+function namespacesOf({ namespaces = {} }: QueryOptions): Map<string, string> {
+  return new Map(Object.entries(namespaces));
+}
+
 function compile(text: string, variables: readonly string[], options: QueryOptions, host: Host): CompiledQuery {
   const { baseUri, optimize = true } = options;
-  const namespaces = new Map(Object.entries(options.namespaces ?? {}));
-  for (const [prefix, uri] of namespaces) checkNamespace(prefix, uri);
-  const query = compileQuery(
-    text,
-    { namespaces, variables, baseUri, loadModules: loadModules.bind(undefined, host) },
-    optimize,
-  );
+  const namespaces = namespacesOf(options);
+  const query = compileAfresh(text, variables, options, host);
   const length = [text, baseUri ?? '', variables, ...namespaces].flat().reduce((sum, part) => sum + part.length, 0);
   if (!query.program.importsModules && length <= LENGTH_MAX / 4) {
     keep({ text, variables, namespaces, baseUri, optimize, query, length, isUsed: false });

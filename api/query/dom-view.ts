@@ -1,3 +1,4 @@
+import type { Trees } from '../../nodes/trees.ts';
 import { SnapshotLibrary } from '../../query/stored/snapshot-library.ts';
 import type { StoredNode } from '../../query/stored/stored-node.ts';
 import type { Lease } from '../../txn/snapshots.ts';
@@ -10,13 +11,13 @@ import type { View } from './view.ts';
 /** A snapshot whose stored nodes are its own DOM nodes. */
 export class DomView implements View {
   readonly library: SnapshotLibrary;
-  readonly pager: object;
+  readonly trees: Trees;
   readonly #lease: Lease;
   readonly #documents: Documents;
 
   constructor(lease: Lease, documents: Documents) {
     this.library = new SnapshotLibrary(lease);
-    this.pager = lease.trees.pager;
+    this.trees = lease.trees;
     this.#lease = lease;
     this.#documents = documents;
   }

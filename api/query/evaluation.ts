@@ -3,14 +3,19 @@ import { invalidArgument, throwIfAborted } from '../../base/errors.ts';
 import { documentNotFound } from '../../nodes/documents.ts';
 import { notXml } from '../../nodes/reading.ts';
 import { type CompiledQuery, guarded, type QueryInput } from '../../query/engine.ts';
+import { planOf } from '../../query/explain/outline.ts';
+import type { PlanData } from '../../query/explain/plan.ts';
+import { printExpression } from '../../query/explain/print.ts';
+import { Recording } from '../../query/explain/recording.ts';
 import { categoryOf } from '../../query/normalize/updating.ts';
 import { type OutputParameters, outputParameters } from '../../query/output/parameters.ts';
 import { serialize } from '../../query/output/serialize.ts';
 import { Run } from '../../query/runtime/run.ts';
+import { StoredNode } from '../../query/stored/stored-node.ts';
 import type { Item, Sequence } from '../../query/values/items.ts';
 import type { Stream } from '../../query/values/stream.ts';
-import { compiled } from './cache.ts';
-import type { QueryOptions, SerializeOptions } from './options.ts';
+import { compileAfresh, compiled } from './cache.ts';
+import type { ExplainOptions, QueryOptions, SerializeOptions } from './options.ts';
 import { resultOf } from './results.ts';
 import { Binder } from './variables.ts';
 import type { View } from './view.ts';
@@ -23,9 +28,11 @@ export class Evaluation {
   readonly #view: View;
   readonly #query: CompiledQuery;
   readonly #input: QueryInput;
+  /** A query that is to be explained is compiled for that, and not cached. */
+  readonly #recording: Recording | undefined;
 
   /** The options have been checked. */
-  constructor(text: string, options: QueryOptions, view: View) {
+  constructor(text: string, options: QueryOptions, view: View, recording?: Recording) {
     const { library } = view;
     const { resolver: resolve, onTrace, timezone = 0, timeoutMs, signal, variables = NO_VARIABLES } = options;
     library.check();
@@ -37,10 +44,25 @@ export class Evaluation {
       names = names.filter((name) => variables[name] !== undefined);
     this.run = run;
     this.#view = view;
-    this.#query = compiled(text, names, options, run.host);
+    this.#query =
+      recording === undefined
+        ? compiled(text, names, options, run.host)
+        : compileAfresh(text, names, options, run.host, recording);
+    this.#recording = recording;
     const binder = new Binder(view, run, options, this.isUpdating);
     const values: Sequence[] = names.map((name) => binder.variable(name, variables[name]));
     this.#input = { contextItem: contextItemOf(options, view, binder), variables: values };
+  }
+
+  /** One that gives a `plan`. */
+  static explaining(text: string, options: ExplainOptions, view: View): Evaluation {
+    const { pool } = view.trees.pager;
+    return new Evaluation(
+      text,
+      options,
+      view,
+      new Recording(options.analyze ? () => pool.hits + pool.misses : undefined),
+    );
   }
 
   get isUpdating(): boolean {
@@ -90,6 +112,22 @@ export class Evaluation {
       );
     }
     this.#query.all(this.run, this.#input);
+  }
+
+  /** With `analyze` it runs the query. An update's changes are gathered, and go no further. */
+  plan(): PlanData {
+    const recording = this.#recording as Recording;
+    const { contextItem } = this.#input;
+    const document = contextItem instanceof StoredNode ? contextItem.document.entry.label : undefined;
+    const sight = { trees: this.#view.trees, document, print: printExpression };
+    return guarded(() => {
+      recording.complete();
+      if (recording.isMeasured) {
+        const items = this.#query.stream(this.run, this.#input);
+        while (items.next() !== undefined) this.run.tick();
+      }
+      return planOf(recording, this.#query.analysis, sight, this.isUpdating);
+    });
   }
 
   #refuseUpdating(): void {

@@ -1,3 +1,4 @@
+import type { Trees } from '../../nodes/trees.ts';
 import type { StoredNode } from '../../query/stored/stored-node.ts';
 import { TransactionLibrary } from '../../query/stored/transaction-library.ts';
 import type { TransactionCore } from '../../txn/transaction.ts';
@@ -7,12 +8,12 @@ import type { View } from './view.ts';
 /** What a transaction sees during one attempt at a query. Its stored nodes are live handles. */
 export class HandleView implements View {
   readonly library: TransactionLibrary;
-  readonly pager: object;
+  readonly trees: Trees;
   readonly #transaction: TransactionCore;
 
   constructor(transaction: TransactionCore, meansToChange: boolean) {
     this.library = new TransactionLibrary(transaction.workspace, meansToChange);
-    this.pager = transaction.workspace.store.pager;
+    this.trees = transaction.workspace.store.published;
     this.#transaction = transaction;
   }
 

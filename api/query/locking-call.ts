@@ -9,6 +9,7 @@ import { aborted, DeweyError } from '../../base/errors.ts';
 import { onAbort } from '../../base/signals.ts';
 import type { Steps } from '../../base/slices.ts';
 import { LockWait } from '../../locking/locker.ts';
+import type { PlanData } from '../../query/explain/plan.ts';
 import { applyUpdates } from '../../query/update/apply.ts';
 import { pendingUpdatesOf } from '../../query/update/pending.ts';
 import type { Engine } from '../../txn/engine.ts';
@@ -17,6 +18,9 @@ import { TIMEOUT_MS_MAX } from '../arguments.ts';
 import { Evaluation } from './evaluation.ts';
 import { HandleView } from './handle-view.ts';
 import { copyOptions, type QueryOptions } from './options.ts';
+import type { View } from './view.ts';
+
+const evaluate = (text: string, options: QueryOptions, view: View): Evaluation => new Evaluation(text, options, view);
 
 export class LockingCall {
   readonly #engine: Engine;
@@ -43,14 +47,19 @@ export class LockingCall {
     transaction: TransactionCore,
     forUpdate: boolean,
     take: (evaluation: Evaluation) => Result,
+    create = evaluate,
   ): Promise<Result> {
     return transaction.read(() => {
       try {
-        return take(this.#start(transaction, forUpdate));
+        return take(this.#start(transaction, forUpdate, create));
       } catch (thrown) {
         throw this.#bounded(thrown, transaction);
       }
     });
+  }
+
+  explain(transaction: TransactionCore): Promise<PlanData> {
+    return this.read(transaction, false, (evaluation) => evaluation.plan(), Evaluation.explaining);
   }
 
   update(transaction: TransactionCore): Promise<void> {
@@ -76,9 +85,9 @@ export class LockingCall {
     }
   }
 
-  #start(transaction: TransactionCore, meansToChange: boolean): Evaluation {
+  #start(transaction: TransactionCore, meansToChange: boolean, create = evaluate): Evaluation {
     this.#traces = [];
-    const evaluation = new Evaluation(this.#text, this.#options, new HandleView(transaction, meansToChange));
+    const evaluation = create(this.#text, this.#options, new HandleView(transaction, meansToChange));
     evaluation.run.deadline = this.#deadline;
     if (this.#options.timeoutMs !== undefined) evaluation.run.check();
     return evaluation;

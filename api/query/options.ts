@@ -49,6 +49,11 @@ export interface SerializeOptions extends QueryOptions {
   readonly output?: { readonly [parameter: string]: unknown };
 }
 
+export interface ExplainOptions extends QueryOptions {
+  /** Runs the query, drops its result or its changes, and gives each operator's rows, pages, skips and time. */
+  readonly analyze?: boolean;
+}
+
 export interface TransactionQueryOptions extends QueryOptions {
   /** Says that the nodes found are about to change. Others who say so too wait instead of deadlocking. */
   readonly forUpdate?: boolean;
@@ -74,6 +79,7 @@ export const QUERY_RULES: Rules<QueryOptions> = {
 };
 
 export const SERIALIZE_RULES: Rules<SerializeOptions> = { ...QUERY_RULES, output: A_PLAIN_OBJECT };
+export const EXPLAIN_RULES: Rules<ExplainOptions> = { ...QUERY_RULES, analyze: A_BOOLEAN };
 export const TRANSACTION_QUERY_RULES: Rules<TransactionQueryOptions> = { ...QUERY_RULES, forUpdate: A_BOOLEAN };
 export const UPDATE_RULES: Rules<UpdateOptions> = { ...QUERY_RULES, ...TRANSACTION_RULES };
 

@@ -94,7 +94,8 @@ export class Binder {
   }
 
   #nodes(value: object): Sequence | undefined {
-    const { pager } = this.#view;
+    // The refs of another database could find the wrong nodes here.
+    const { pager } = this.#view.trees;
     if (value instanceof NodeHandle && value.pager !== pager) {
       throw invalidArgument(
         `The handle in ${this.#what} is of another database. Pass xml.parse(await handle.toXml()).`,

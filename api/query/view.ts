@@ -1,3 +1,4 @@
+import type { Trees } from '../../nodes/trees.ts';
 import type { StoredLibrary } from '../../query/stored/library.ts';
 import { SnapshotLibrary } from '../../query/stored/snapshot-library.ts';
 import type { StoredNode } from '../../query/stored/stored-node.ts';
@@ -7,8 +8,8 @@ import { detach } from './detaching.ts';
 /** What a query reads, and the form in which its caller holds stored nodes. */
 export interface View {
   readonly library: StoredLibrary;
-  /** It tells one database from another, whose refs could find the wrong nodes here. */
-  readonly pager: object;
+  /** What has been committed. */
+  readonly trees: Trees;
   /** What a stored node becomes in a result. */
   present(node: StoredNode): unknown;
   /** The reverse, if `value` is live in this very view. Other nodes are found by their refs. */
@@ -17,5 +18,5 @@ export interface View {
 
 /** Its results are plain data, and outlive the snapshot. */
 export function detachingView(lease: Lease): View {
-  return { library: new SnapshotLibrary(lease), pager: lease.trees.pager, present: detach, ownNode: () => undefined };
+  return { library: new SnapshotLibrary(lease), trees: lease.trees, present: detach, ownNode: () => undefined };
 }

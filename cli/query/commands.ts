@@ -10,7 +10,7 @@ import { STANDARD_INPUT } from '../inputs.ts';
 import { printNote, writeData } from '../output.ts';
 import { databaseCommand, examples, notEmpty, refuseUsage } from '../usage.ts';
 import type { Channel } from './runner.ts';
-import { addOutputFlags, addQueryFlags, type QuerySettings } from './settings.ts';
+import { addExplainFlags, addOutputFlags, addQueryFlags, type QuerySettings } from './settings.ts';
 import type { ShellFlags } from './shell.ts';
 
 const CHANNEL: Channel = {
@@ -29,6 +29,7 @@ export function addQueryCommands(program: Command): void {
         "query ./data '//book[@id = $id]' --var id=b17 --output indent=yes",
         "query ./data 'count(//entry)' --ns http://www.w3.org/2005/Atom",
         'query ./data --file report.xq --json',
+        "query ./data '//book[price < 20]' --explain --analyze",
       ),
     )
     .action(runText);
@@ -54,7 +55,7 @@ function textCommand(program: Command, name: string, summary: string): Command {
   const command = databaseCommand(program, name, summary)
     .argument('[XQUERY]', 'in single quotes, so that the shell leaves its $ and * alone')
     .option('-f, --file <FILE>', 'read it from a file, or with - from standard input', notEmpty);
-  return addQueryFlags(command, 'the folder of --file, or the current one');
+  return addExplainFlags(addQueryFlags(command, 'the folder of --file, or the current one'));
 }
 
 /** Ctrl-C is left to end the process, since a handler would not run while a query does. An update is atomic anyway. */
@@ -67,12 +68,13 @@ async function runText(
   if ((given === undefined) === (flags.file === undefined)) refuseUsage(command, 'give either an XQUERY or --file.');
   if (flags.json && flags.output !== undefined) refuseUsage(command, 'give either --json or --output.');
   const text = given ?? (await readQuery(flags.file as string));
-  const isUpdate = command.name() === 'update';
+  const explains = flags.explain || flags.analyze;
+  const isUpdate = command.name() === 'update' && !explains;
   const { contextDocument, Runner } = await import('./runner.ts');
   await withDatabase(folder, isUpdate ? 'write' : 'read', async (db) => {
     const runner = new Runner(db, text, flags, CHANNEL, await contextDocument(db, flags.doc));
     try {
-      await (isUpdate ? runner.update() : runner.query());
+      await (explains ? runner.explain() : isUpdate ? runner.update() : runner.query());
     } catch (error) {
       if (!(error instanceof DeweyError)) throw error;
       process.exitCode = EXIT_FAILURE;

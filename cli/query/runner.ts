@@ -84,6 +84,13 @@ export class Runner {
     return printer.count;
   }
 
+  async explain(): Promise<void> {
+    const startedAt = performance.now();
+    const plan = await this.#db.explain(this.#text, { ...this.#options, analyze: this.#settings.analyze });
+    this.elapsedMs = performance.now() - startedAt;
+    await this.#channel.write(`${this.#settings.json ? JSON.stringify(plan, undefined, 2) : plan}\n`);
+  }
+
   async update(): Promise<void> {
     const before = this.#db.sequence;
     const startedAt = performance.now();

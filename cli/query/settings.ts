@@ -15,6 +15,9 @@ export interface QuerySettings {
   readonly optimize: boolean;
   readonly readFiles?: boolean;
   readonly json?: boolean;
+  readonly explain?: boolean;
+  /** It implies `explain`. */
+  readonly analyze?: boolean;
   /** Where the query was read from. */
   readonly file?: string;
 }
@@ -27,6 +30,12 @@ export function addQueryFlags(command: Command, filesFolder: string): Command {
     .option('--timeout <SECONDS>', 'give up after this long, such as 5 or 250ms', parseTimeout)
     .option('--no-optimize', 'answer by plain navigation')
     .option('--read-files', `let queries read modules and files in and below ${filesFolder}`);
+}
+
+export function addExplainFlags(command: Command): Command {
+  return command
+    .option('--explain', 'print the plan in place of the result, and change nothing')
+    .option('--analyze', "the same, but run it too, for each operator's rows, pages, skips and time");
 }
 
 export function addOutputFlags(command: Command): Command {

@@ -61,7 +61,10 @@ const channel: Channel = {
 async function run(db: Database, { text, settings, mayContinue }: Request & { kind: 'run' }): Promise<Outcome> {
   const runner = new Runner(db, text, settings, channel, await contextDocument(db, settings.doc));
   try {
-    const count = (await runner.isUpdating()) ? await runner.update() : await runner.query();
+    let count: number | undefined;
+    if (settings.explain) await runner.explain();
+    else if (await runner.isUpdating()) await runner.update();
+    else count = await runner.query();
     const time = `${runner.elapsedMs.toFixed(1)} ms`;
     return { kind: 'done', summary: count === undefined ? time : `${counted(count, 'item')}, ${time}` };
   } catch (error) {

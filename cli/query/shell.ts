@@ -15,6 +15,8 @@ const PROMPT = 'deweydb> ';
 const CONTINUATION = '    ...> ';
 /** No query begins with a dot and a letter. */
 const DOT_COMMAND = /^\s*\.([a-z]+)(?:\s+(.*?))?\s*$/s;
+/** The query that follows may take several lines, like any other. */
+const EXPLAINING = /^\s*\.(explain|analyze)(?![a-z])[ \t]*/;
 const ONLY_A_COMMENT = /^\s*\(:(?:(?!:\)).)*:\)\s*$/s;
 const HELP = `Type a query or an update. It runs as soon as it is complete, so end a line with an
 operator or leave a bracket open in order to go on. Ctrl-C stops a query or drops the input.
@@ -23,6 +25,8 @@ operator or leave a bracket open in order to go on. Ctrl-C stops a query or drop
 .ns [[PREFIX=]URI]      show the namespaces, bind a prefix, or set the default namespace
 .var [NAME=VALUE]       show the variables, or bind one
 .output [NAME=VALUE]    show the serialization parameters, or set one, such as indent=yes
+.explain QUERY          show the plan of a query or an update
+.analyze QUERY          the same, with what each operator did in a trial run
 .ls [PREFIX]            list what is stored
 .help                   show this
 .quit                   leave, as Ctrl-D does
@@ -92,7 +96,7 @@ class Shell {
   }
 
   async #take(line: string): Promise<void> {
-    const command = this.#pending.length === 0 ? DOT_COMMAND.exec(line) : null;
+    const command = this.#pending.length === 0 && !EXPLAINING.test(line) ? DOT_COMMAND.exec(line) : null;
     if (command !== null) {
       this.#remember([line]);
       if (!(await this.#obey(command[1], command[2] || undefined))) this.#hasFailed = true;
@@ -103,12 +107,14 @@ class Shell {
   }
 
   async #runPending(mayContinue: boolean): Promise<void> {
-    const text = this.#pending.join('\n');
+    const whole = this.#pending.join('\n');
+    const [prefix = '', verb] = EXPLAINING.exec(whole) ?? [];
+    const text = whole.slice(prefix.length);
     if (!ONLY_A_COMMENT.test(text)) {
       const { kind, summary } = await this.#connection.ask({
         kind: 'run',
         text,
-        settings: this.#settings,
+        settings: { ...this.#settings, explain: verb !== undefined, analyze: verb === 'analyze' },
         mayContinue,
       });
       if (kind === 'incomplete') return;

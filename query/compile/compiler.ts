@@ -1,5 +1,6 @@
 import { invariant } from '../../base/errors.ts';
-import type { Expression, ExpressionKind, ExpressionOf, Variable } from '../core/expression.ts';
+import type { Clause, Expression, ExpressionKind, ExpressionOf, Variable } from '../core/expression.ts';
+import type { Describer, Note } from '../explain/recorder.ts';
 import type { Analysis } from '../plan/analysis.ts';
 import type { Facts } from '../plan/facts.ts';
 import { EMPTY, type Item, type Sequence } from '../values/items.ts';
@@ -8,7 +9,7 @@ import { CALL_COMPILERS } from './calls.ts';
 import type { Code, Reading } from './code.ts';
 import { CONSTRUCTOR_COMPILERS } from './constructors.ts';
 import { CONTROL_COMPILERS } from './control.ts';
-import { FLWOR_COMPILERS } from './flwor.ts';
+import { FLWOR_COMPILERS, type Stage } from './flwor.ts';
 import type { Frame } from './frame.ts';
 import type { Linker } from './linker.ts';
 import { OPERATOR_COMPILERS } from './operators.ts';
@@ -56,7 +57,19 @@ export class Compiler {
 
   compile(expression: Expression): Code {
     const compile = COMPILERS[expression.kind] as (expression: Expression, compiler: Compiler) => Code;
-    return compile(expression, this);
+    const { recorder } = this.linker;
+    if (recorder === undefined) return compile(expression, this);
+    return recorder.expression(expression, () => compile(expression, this));
+  }
+
+  /** Makes a clause an operator of its own in `explain`. */
+  clause(clause: Clause, compile: () => Stage): Stage {
+    return this.linker.recorder?.clause(clause, compile) ?? compile();
+  }
+
+  /** Tells `explain` of the expression or clause that is being compiled. Otherwise `describer` is never called. */
+  describe(describer: Describer): Note | undefined {
+    return this.linker.recorder?.describe(describer);
   }
 
   facts(expression: Expression): Facts {

@@ -80,7 +80,9 @@ function compileClause(clause: Clause, earlier: readonly Clause[], compiler: Com
 }
 
 function compileClauses(clauses: readonly Clause[], compiler: Compiler): (frame: Frame) => Tuples {
-  const stages = clauses.map((clause, index) => compileClause(clause, clauses.slice(0, index), compiler));
+  const stages = clauses.map((clause, index) =>
+    compiler.clause(clause, () => compileClause(clause, clauses.slice(0, index), compiler)),
+  );
   return (frame) => {
     let count = 0;
     let tuples: Tuples = () => count++ === 0;

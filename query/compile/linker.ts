@@ -3,6 +3,7 @@ import { expandedName } from '../../xml/model.ts';
 import type { Expression } from '../core/expression.ts';
 import type { Global, Program, UserFunction } from '../core/program.ts';
 import { locate, type Place, queryError } from '../errors.ts';
+import type { Recorder } from '../explain/recorder.ts';
 import { suppliedName } from '../normalize/normalize.ts';
 import { Analysis } from '../plan/analysis.ts';
 import { plan } from '../plan/planner.ts';
@@ -24,6 +25,8 @@ export class Linker {
   readonly program: Program;
   readonly analysis = new Analysis();
   readonly optimize: boolean;
+  /** Set for `explain`. */
+  readonly recorder: Recorder | undefined;
   /** The place of each of the caller's variables in the input, by expanded name. */
   readonly #inputs: Map<string, number>;
   readonly #globals = new Map<Global, Shared<Sequence>>();
@@ -31,9 +34,10 @@ export class Linker {
   #contextItem: Shared<Item | undefined> | undefined;
   #sharedCount = 0;
 
-  constructor(program: Program, variables: readonly string[], optimize: boolean) {
+  constructor(program: Program, variables: readonly string[], optimize: boolean, recorder?: Recorder) {
     this.program = program;
     this.optimize = optimize;
+    this.recorder = recorder;
     this.#inputs = new Map(variables.map((name, index) => [expandedName(suppliedName(name, program.context)), index]));
   }
 
@@ -51,6 +55,11 @@ export class Linker {
     const compiler = new Compiler(this);
     const code = compiler.compile(this.plan(expression));
     return { code, slotCount: compiler.slotCount };
+  }
+
+  /** Makes what `compile` compiles a declaration in `explain`. */
+  declaration<Compiled>(operator: string, name: string, compile: () => Compiled): Compiled {
+    return this.recorder === undefined ? compile() : this.recorder.body(operator, name, compile);
   }
 
   routine(target: UserFunction): Routine {
@@ -78,7 +87,7 @@ export class Linker {
     const { types, isExternal, value, place } = this.program.contextItem;
     if (types.length === 0 && value === undefined) return ({ input }) => input.contextItem;
     const what = 'The context item';
-    const evaluate = value && this.#evaluator(value);
+    const evaluate = value && this.#contextItem === undefined ? this.#evaluator('.', value) : undefined;
     this.#contextItem ??= this.#once(what, place, (evaluation) => {
       const given = isExternal ? evaluation.input.contextItem : undefined;
       const items = given === undefined ? evaluate?.(evaluation) : [given];
@@ -97,7 +106,7 @@ export class Linker {
       return ({ input: { variables } }) =>
         type === undefined ? variables[input] : coerce(variables[input], type, what);
     }
-    const evaluate = value && this.#evaluator(value);
+    const evaluate = value && this.#evaluator(what, value);
     return (evaluation) => {
       if (evaluate === undefined) throw queryError('XPDY0002', `${what} has no value. Give it among the variables.`);
       const items = evaluate(evaluation);
@@ -106,11 +115,16 @@ export class Linker {
     };
   }
 
-  #evaluator(value: Expression): Shared<Sequence> {
+  #evaluator(name: string, value: Expression): Shared<Sequence> {
     let compiled: { code: Code; slotCount: number } | undefined;
+    const prepare = (): { code: Code; slotCount: number } => {
+      compiled ??= this.declaration('variable', name, () => this.compileBody(value));
+      return compiled;
+    };
+    this.recorder?.defer(prepare);
     return (evaluation) => {
-      compiled ??= this.compileBody(value);
-      return compiled.code.all(new Frame(evaluation, compiled.slotCount));
+      const { code, slotCount } = prepare();
+      return code.all(new Frame(evaluation, slotCount));
     };
   }
 

@@ -42,10 +42,11 @@ export class Routine {
     this.#compiler = compiler;
     this.#planned = planned;
     for (const { variable, type } of heading.parameters) compiler.declare(variable, holdsItem(type));
+    compiler.linker.recorder?.defer(() => this.#prepare());
   }
 
   newFrame(evaluation: Evaluation): Frame {
-    this.#run ??= this.#compile();
+    if (this.#run === undefined) this.#prepare();
     return new Frame(evaluation, this.#compiler.slotCount);
   }
 
@@ -76,6 +77,12 @@ export class Routine {
 
   stream(frame: Frame): Stream {
     return this.#stream === undefined ? streamOf(this.call(frame)) : this.#stream(frame);
+  }
+
+  #prepare(): void {
+    const { name, parameters } = this.#heading;
+    const title = `${name?.qualified ?? '(anonymous)'}#${parameters.length}`;
+    this.#run ??= this.#compiler.linker.declaration('function', title, () => this.#compile());
   }
 
   #compile(): (frame: Frame) => Sequence {

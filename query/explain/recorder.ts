@@ -40,6 +40,8 @@ export interface Recorder {
   describe(describer: Describer): Note;
   /** The body of a function or the value of a global, which is compiled apart from where it is used. */
   body<Compiled>(operator: string, name: string, compile: () => Compiled): Compiled;
+  /** For what is compiled at its first use: a plan shows it even if nothing runs. */
+  defer(compile: () => void): void;
 }
 
 /** An operator adds one whenever it jumps over entries without reading them. */

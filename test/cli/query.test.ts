@@ -121,3 +121,15 @@ test.runIf(process.platform === 'linux')('on a terminal, Ctrl-C stops a query an
   expect(await once(child, 'close')).toEqual([0, null]);
   expect(readFileSync(join(folder, 'history'), 'utf8')).toBe(`6 * 7, ${RUNAWAY}\n.quit\n`);
 });
+
+test('a plan is printed as a tree or as JSON, by the commands and the shell, and changes nothing', async () => {
+  const folder = await folderWithDatabase(BOOKS);
+  const typed = await shell(folder, "printf '.analyze delete node\\n//book\\ncount(//book)' | deweydb shell db");
+  const [tree, json] = await Promise.all([
+    deweydb(folder, 'update', 'db', 'delete node //book', '--explain'),
+    deweydb(folder, 'query', 'db', '//book', '--explain', '--analyze', '--json'),
+  ]);
+  expect(typed.stdout).toMatch(/^delete .*calls=1.*\n1\n$/s);
+  expect(tree.stdout).toMatch(/^delete .*\n└─ /);
+  expect(JSON.parse(json.stdout).root.actual).toMatchObject({ rows: 1, calls: 1 });
+});
