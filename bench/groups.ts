@@ -11,6 +11,8 @@ import type { Benchmark } from './harness/benchmark.ts';
 import { importBeside } from './input/beside.ts';
 import { manyDocuments } from './input/folder.ts';
 import { gigabyte, longText, siblings } from './input/round-trips.ts';
+import { michigan } from './planner/michigan.ts';
+import { xmark } from './planner/xmark.ts';
 import { axes } from './query/axes.ts';
 import { bulkUpdates } from './query/bulk-updates.ts';
 import { smallQuery } from './query/small-query.ts';
@@ -20,4 +22,5 @@ export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   concurrency: [hotSpots, ...mixes, readers, inserts, middle, churn, recovery],
   input: [gigabyte, manyDocuments, longText, siblings, importBeside],
   query: [axes, bulkUpdates, smallQuery],
+  planner: [xmark, michigan],
 };

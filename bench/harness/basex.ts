@@ -12,7 +12,7 @@ import type { Context } from './context.ts';
 import { ROOT } from './paths.ts';
 
 const JAR = process.env.BASEX_JAR ?? '/usr/share/java/basex.jar';
-const QUERY_MS_MAX = 60_000;
+export const QUERY_MS_MAX = 60_000;
 
 export interface BasexRun {
   /** For a query that was stopped, the time that it was allowed. */
@@ -31,7 +31,7 @@ export class Basex {
     mkdirSync(folder, { recursive: true });
     this.#resultFile = join(folder, 'result');
     const source = join(ROOT, 'bench', 'harness', 'BasexPeer.java');
-    const parameters = [`-Dorg.basex.path=${folder}`, '-cp', JAR, source, this.#resultFile];
+    const parameters = ['-XX:MaxRAMPercentage=50', `-Dorg.basex.path=${folder}`, '-cp', JAR, source, this.#resultFile];
     this.#process = spawn('java', parameters, { stdio: ['pipe', 'pipe', 'inherit'] });
     this.#replies = createInterface({ input: this.#process.stdout })[Symbol.asyncIterator]();
     this.#ended = new Promise((resolve) => this.#process.on('close', resolve));
@@ -55,10 +55,13 @@ export class Basex {
     }
   }
 
-  /** Makes a file the context of the queries that follow, in place of the last. `updindex` keeps value indexes current. */
-  async load(file: string, { updindex = false } = {}): Promise<void> {
+  /**
+   * Makes a file the context of the queries that follow, in place of the last, and gives the milliseconds that it took.
+   * `updindex` keeps value indexes current.
+   */
+  async load(file: string, { updindex = false } = {}): Promise<number> {
     await this.#ask('set', 'updindex', String(updindex));
-    await this.#ask('create', 'peer', file);
+    return Number(await this.#ask('create', 'peer', file));
   }
 
   /** Runs a query or an update once. */

@@ -31,6 +31,12 @@ export class Context {
     return this.options.quick ? quick : full;
   }
 
+  /** Of a small and a large input, those that `--scale` asks for. */
+  scales<Value>(small: Value, large: Value): Value[] {
+    const { scale } = this.options;
+    return scale === undefined ? [small, large] : [{ small, large }[scale]];
+  }
+
   /** An unused path, removed when the benchmark ends. All are in one folder, so peers share a file system. */
   freshPath(): string {
     return join(this.#folder, String(++this.#pathCount));

@@ -8,6 +8,10 @@ export function median(values: readonly number[]): number {
   return percentile(values, 0.5);
 }
 
+export function geometricMean(values: readonly number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
 export async function timeMs(work: () => unknown): Promise<number> {
   const startedAt = performance.now();
   await work();

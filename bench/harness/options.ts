@@ -9,6 +9,11 @@ const USAGE = `Usage: npm run bench -- [names or groups...] [options]
   --xmark=FILE    XMark's auction.xml at factor 0.03, if it is not in the folder of test suites.
   --no-build      Measure dist/ as it is.
 
+For the group "planner":
+  --scale=SIZE    Only the "small" or only the "large" input.
+  --only=NAMES    Only these queries of xmark or michigan, such as --only=Q8,Q9.
+  --alone         Run deweydb without its peers. Results are then not compared.
+
 Inputs are cached, and databases made, in deweydb-bench/ under the temporary folder. TMPDIR chooses the disk.`;
 
 export interface Options {
@@ -19,6 +24,9 @@ export interface Options {
   readonly build: boolean;
   readonly nodeFlags: readonly string[];
   readonly xmark: string | undefined;
+  readonly scale: 'small' | 'large' | undefined;
+  readonly only: readonly string[] | undefined;
+  readonly alone: boolean;
 }
 
 export function exitWithUsage(problem: string): never {
@@ -39,14 +47,19 @@ export function parseOptions(parameters: string[]): Options {
         'no-build': { type: 'boolean', default: false },
         node: { type: 'string', multiple: true, default: [] },
         xmark: { type: 'string' },
+        scale: { type: 'string' },
+        only: { type: 'string' },
+        alone: { type: 'boolean', default: false },
       },
     });
     if (values.help) {
       console.log(USAGE);
       process.exit(0);
     }
-    const { list, quick, plots, xmark } = values;
-    return { names: positionals, list, quick, plots, xmark, build: !values['no-build'], nodeFlags: values.node };
+    const { list, quick, plots, xmark, scale, alone, node: nodeFlags } = values;
+    if (scale !== undefined && scale !== 'small' && scale !== 'large') throw new Error('--scale is small or large.');
+    const only = values.only?.split(',');
+    return { names: positionals, list, quick, plots, xmark, scale, only, alone, build: !values['no-build'], nodeFlags };
   } catch (error) {
     return exitWithUsage((error as Error).message);
   }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { SCRATCH } from '../harness/paths.ts';
 
 /** Raise it when a generator changes, so that stale inputs are not used. */
-const INPUTS_VERSION = 1;
+const INPUTS_VERSION = 2;
 const WRITE_CHARACTERS = 1 << 20;
 
 /** The path of a generated file or folder. It is named only when complete, so a stub is never taken for it. */

@@ -1,0 +1,58 @@
+/** XMark's 20 queries, as the W3C's test suite words them, at two sizes beside BaseX. suite.ts has the method. */
+import { statSync } from 'node:fs';
+import { type Benchmark, type Row, verdict } from '../harness/benchmark.ts';
+import { duration, MEGABYTE, size, times } from '../harness/format.ts';
+import { scaledXmark, shrunkXmark, xmarkQuery } from '../inputs/xmark.ts';
+import { AHEAD, atLeast, detailTable, meanRow, resultsRow, speedRow } from './report.ts';
+import { type Comparison, type Operation, runSuite } from './suite.ts';
+
+const JOINS = ['Q8', 'Q9', 'Q10', 'Q11', 'Q12'];
+const EQUALITY_JOINS = ['Q8', 'Q9'];
+const GROWTH_MAX = 15;
+
+function rowsOfSize(title: string, all: readonly Comparison[]): Row[] {
+  const rows = [resultsRow(`${title}: results`, all), meanRow(`${title}: geometric mean`, all, atLeast(2))];
+  const others = all.filter(({ name }) => !JOINS.includes(name));
+  if (others.length > 0) rows.push(meanRow(`${title}: without the joins Q8 to Q12`, others, AHEAD));
+  const speedUp = ({ ours, peer }: Comparison): number => (peer?.elapsedMs ?? 0) / ours.elapsedMs;
+  const [{ name, ours, peer }] = all.toSorted((left, right) => speedUp(left) - speedUp(right));
+  if (peer !== undefined) {
+    rows.push(speedRow(`${title}: the worst query, ${name}`, ours.elapsedMs, peer.elapsedMs, atLeast(0.5)));
+  }
+  return rows;
+}
+
+function growthRows(sizes: readonly string[], [small, large]: readonly Comparison[][]): Row[] {
+  return large.flatMap(({ name, ours }, index) => {
+    if (!EQUALITY_JOINS.includes(name)) return [];
+    const ratio = ours.elapsedMs / small[index].ours.elapsedMs;
+    return {
+      work: `XMark ${name}, ${sizes[1]}`,
+      ours: duration(ours.elapsedMs),
+      peer: `${sizes[0]}: ${duration(small[index].ours.elapsedMs)}`,
+      ratio: times(ratio),
+      target: `at most ${times(GROWTH_MAX)}`,
+      result: verdict(ratio <= GROWTH_MAX),
+    };
+  });
+}
+
+export const xmark: Benchmark = {
+  name: 'xmark',
+  summary: "XMark's 20 queries at 10 and 110 MB, against BaseX",
+  async run(context) {
+    const { options } = context;
+    const fileOf = (megabytes: number): string =>
+      (megabytes <= 1 ? shrunkXmark : scaledXmark)(options, megabytes * MEGABYTE);
+    const files = context.scales(context.size(10, 0.3), context.size(110, 1)).map(fileOf);
+    const operations = Array.from(
+      { length: 20 },
+      (_, index): Operation => ({ kind: 'query', name: `Q${index + 1}`, text: xmarkQuery(options, index + 1) }),
+    );
+    const results = await runSuite(context, { operations, warmingFile: fileOf(context.size(1, 0.1)), files });
+    const sizes = files.map((file) => size(statSync(file).size));
+    context.details.push(...results.map((all, index) => detailTable(`XMark, ${sizes[index]}`, all)));
+    const rows = results.flatMap((all, index) => rowsOfSize(`XMark, ${sizes[index]}`, all));
+    return results.length === 2 ? [...rows, ...growthRows(sizes, results)] : rows;
+  },
+};
