@@ -24,6 +24,14 @@ const ENTRY_OVERHEAD_MAX = 8;
 const linkBytes = Buffer.alloc(LINK.bytes);
 let separatorBytes: Buffer = Buffer.alloc(64);
 
+/** The same node of the next record, with or without white space between records: the commonest step in an index. */
+function isShifted(previous: Buffer, key: Buffer, at: number, length: number): boolean {
+  const amount = key[at] - previous[at];
+  if (amount !== FORM.bump && amount !== 2 * FORM.bump) return false;
+  for (let index = at + 1; index < length; index++) if (key[index] !== previous[index]) return false;
+  return true;
+}
+
 /** Blocks on their way into pages, of any total size: the entry codec's writing half. */
 export class BlockRun {
   blocks = 0;
@@ -83,9 +91,12 @@ export class BlockRun {
     if (added === 1 && cut >= 1 && cut <= 8 && key[kept] === previous[kept] + FORM.bump) {
       bytes[at++] = ((cut - 1) << 4) | nibble;
       previous[kept] = key[kept];
+    } else if (valueLength === 0 && added === cut && cut <= 8 && isShifted(previous, key, kept, keyLength)) {
+      bytes[at++] = FORM.bare | ((cut - 1) << 3) | FORM.shift | (key[kept] === previous[kept] + FORM.bump ? 0 : 1);
+      previous[kept] = key[kept];
     } else {
       if (previousLength > 0 && cut === 0 && added <= 3) bytes[at++] = FORM.add | ((added - 1) << 4) | nibble;
-      else if (previousLength > 0 && valueLength === 0 && cut < 8 && added <= 8) {
+      else if (previousLength > 0 && valueLength === 0 && cut < 8 && added <= FORM.shift) {
         bytes[at++] = FORM.bare | (cut << 3) | (added - 1);
       } else {
         bytes[at++] = FORM.spell | nibble;

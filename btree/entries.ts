@@ -4,7 +4,7 @@ import { corrupt } from '../base/errors.ts';
 import { blockCount, blockStart, entryCount, type Key } from './layout.ts';
 
 /** The forms of an entry's first byte (docs/format.md). */
-export const FORM = { add: 0x80, spell: 0xb0, bare: 0xc0, longValue: 15, bump: 2 } as const;
+export const FORM = { add: 0x80, spell: 0xb0, bare: 0xc0, shift: 6, longValue: 15, bump: 2 } as const;
 
 /** One entry. Its fields are good until whatever showed it moves on. */
 export interface Entry {
@@ -94,7 +94,8 @@ export class EntryReader implements Entries {
     } else if (head < FORM.spell) this.#extend(this.keyLength, ((head >> 4) & 3) + 1);
     else if (head < FORM.bare) this.#extend(this.#length(), this.#length());
     else {
-      this.#extend(this.keyLength - ((head >> 3) & 7), (head & 7) + 1);
+      if ((head & 7) < FORM.shift) this.#extend(this.keyLength - ((head >> 3) & 7), (head & 7) + 1);
+      else this.#shift(this.keyLength - ((head >> 3) & 7) - 1, FORM.bump << (head & 1));
       valueLength = 0;
     }
     if (valueLength === FORM.longValue) valueLength = this.#length();
@@ -103,6 +104,12 @@ export class EntryReader implements Entries {
     this.offset += valueLength;
     if (this.offset > this.end) throw damaged();
     return true;
+  }
+
+  #shift(at: number, amount: number): void {
+    if (at < 0) throw damaged();
+    this.key[at] += amount;
+    this.kept = at;
   }
 
   #extend(kept: number, added: number): void {
