@@ -20,6 +20,7 @@ import type { ChangesOptions } from '../txn/change-feed.ts';
 import type { CompactOptions } from '../txn/compaction.ts';
 import type { Engine } from '../txn/engine.ts';
 import type { ImportJob, ImportOptions } from '../txn/imports.ts';
+import type { IndexOptions, SetIndexesOptions } from '../txn/index-settings.ts';
 import { type OpenOptions, PROTOCOLS, type TransactionOptions } from '../txn/settings.ts';
 import { XmlFragment } from '../xml/fragment.ts';
 import type { DtdResolver } from '../xml/parse.ts';
@@ -55,6 +56,7 @@ export const OPEN_RULES: Rules<OpenOptions> = {
   locking: oneOf(Object.keys(PROTOCOLS)),
   create: A_BOOLEAN,
   readOnly: A_BOOLEAN,
+  fullText: A_BOOLEAN,
   changeRetentionBytes: orInfinity(aWholeNumber(0)),
   pageBytes: {
     expected: 'a power of two from 1024 to 32768',
@@ -101,6 +103,15 @@ export const GET_RULES: Rules<GetOptions> = {
 export const STREAM_RULES: Rules<StreamOptions> = { ...GET_RULES, encoding: A_STRING };
 export const CHANGES_RULES: Rules<ChangesOptions> = { since: aWholeNumber(0), follow: A_BOOLEAN, signal: A_SIGNAL };
 export const COMPACT_RULES: Rules<CompactOptions> = { keepChanges: A_BOOLEAN };
+
+export const INDEX_RULES: Rules<IndexOptions> = {
+  fullText: A_BOOLEAN,
+  exclude: {
+    expected: "an array of path patterns, such as ['//description']",
+    accepts: (value) => Array.isArray(value) && [...value].every(A_STRING.accepts),
+  },
+};
+export const SET_INDEXES_RULES: Rules<SetIndexesOptions> = { onProgress: A_FUNCTION };
 
 /** For a name that is looked up. One that could not be stored is simply not found. */
 export function checkName(name: string): void {

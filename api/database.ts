@@ -9,6 +9,7 @@ import { type CheckResult, check } from '../txn/check.ts';
 import { type CompactOptions, type CompactResult, compact } from '../txn/compaction.ts';
 import type { Engine } from '../txn/engine.ts';
 import type { ImportJob } from '../txn/imports.ts';
+import { type IndexOptions, type SetIndexesOptions, setIndexes } from '../txn/index-settings.ts';
 import type { TransactionOptions } from '../txn/settings.ts';
 import type { Lease } from '../txn/snapshots.ts';
 import { type Stats, statsOf } from '../txn/stats.ts';
@@ -24,10 +25,12 @@ import {
   checkNewName,
   GET_RULES,
   type GetOptions,
+  INDEX_RULES,
   PUT_FILE_RULES,
   type PutBinaryOptions,
   type PutFileOptions,
   type PutOptions,
+  SET_INDEXES_RULES,
   STREAM_RULES,
   type StreamOptions,
   sourceOf,
@@ -261,6 +264,19 @@ export class Database implements AsyncDisposable {
   changes(options?: ChangesOptions): AsyncIterableIterator<CommitChanges> & AsyncDisposable {
     checkOptions('changes', options, CHANGES_RULES);
     return new ChangeFeed(this.#engine, options);
+  }
+
+  /** Which indexes are kept. */
+  get indexes(): IndexOptions {
+    const { exclude, fullText } = this.#engine.store.published.indexes;
+    return { exclude: [...exclude], fullText };
+  }
+
+  /** Changes what is given, and builds or drops entries to match, as one commit. Reads go on, and commits wait. */
+  async setIndexes(indexes: Partial<IndexOptions>, options?: SetIndexesOptions): Promise<CommitResult> {
+    checkOptions('setIndexes', indexes ?? null, INDEX_RULES);
+    checkOptions('setIndexes', options, SET_INDEXES_RULES);
+    return { sequence: await setIndexes(this.#engine, indexes, options) };
   }
 
   /** Verifies every page, tree and index, beside other work. */

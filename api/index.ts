@@ -6,6 +6,7 @@ export type { NodeKind } from '../records/record.ts';
 export type { ChangesOptions, CommitChanges } from '../txn/change-feed.ts';
 export type { CheckResult } from '../txn/check.ts';
 export type { CompactOptions, CompactResult } from '../txn/compaction.ts';
+export type { IndexOptions, IndexProgress, SetIndexesOptions } from '../txn/index-settings.ts';
 export type { OpenOptions, TransactionOptions } from '../txn/settings.ts';
 export type { Stats } from '../txn/stats.ts';
 export { type XmlFragment, type XmlValue, xml } from '../xml/fragment.ts';

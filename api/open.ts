@@ -13,5 +13,14 @@ export async function open(folder: string | URL, options?: OpenOptions): Promise
   checkOptions('open', options, OPEN_RULES);
   const given = Object.entries(options ?? {}).filter(([, value]) => value !== undefined);
   const disk = folder === ':memory:' ? new MemoryDisk() : new RealDisk(pathOf(folder));
-  return new Database(await Engine.open(disk, { ...DEFAULT_SETTINGS, ...Object.fromEntries(given) }));
+  const database = new Database(await Engine.open(disk, { ...DEFAULT_SETTINGS, ...Object.fromEntries(given) }));
+  const { fullText = database.indexes.fullText, readOnly } = options ?? {};
+  if (readOnly || fullText === database.indexes.fullText) return database;
+  try {
+    await database.setIndexes({ fullText });
+  } catch (error) {
+    await database.close().catch(() => {});
+    throw error;
+  }
+  return database;
 }

@@ -10,6 +10,7 @@ export const limits = {
   paths: 600_000,
   names: 600_000,
   allNamesLength: 64 * 1024 * 1024,
+  excludedPatterns: 10_000,
   changedNodes: 4_000_000,
   commitBytes: 1024 * 1024 * 1024,
   openTransactions: 1_000_000,

@@ -72,6 +72,17 @@ export class Cursor extends EntryReader {
     return this.#locate(setTarget(key)) ? this.path.rank() + this.ordinal : 0;
   }
 
+  /** The number of keys from `from` up to `to`. It moves the cursor. */
+  count(from: Key, to: Key): number {
+    if (!this.#locate(setTarget(from))) return 0;
+    const { ordinal } = this;
+    const length = setTarget(to);
+    // Within one leaf no rank is needed.
+    const before = this.#isInLeaf(length) ? undefined : this.path.rank();
+    this.#locate(length);
+    return Math.max(0, this.ordinal - ordinal + (before === undefined ? 0 : this.path.rank() - before));
+  }
+
   override next(): boolean {
     invariant(this.#root === this.#tree.root, 'CURSOR-1');
     if (this.valid) this.ordinal++;

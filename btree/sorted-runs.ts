@@ -1,4 +1,5 @@
 import { compareBytes } from '../base/bytes.ts';
+import { Heap } from '../base/heap.ts';
 import type { Steps } from '../base/slices.ts';
 import type { Pointer } from '../buffer/page.ts';
 import type { ScratchPages } from '../buffer/scratch-pages.ts';
@@ -53,26 +54,16 @@ export class SortedRuns {
   }
 
   *mergeInto(sink: EntrySink): Steps {
-    // Greatest first, so that the least is at the cheap end.
-    const readers = this.#runs.splice(0).map((leaves) => new RunReader(this.#pages, leaves));
-    readers.sort((left, right) => compareReaders(right, left));
-    while (readers.length > 0) {
-      mergeSome(readers, sink);
-      yield;
-    }
+    const runs = this.#runs.splice(0).map((leaves) => new RunReader(this.#pages, leaves));
+    for (const readers = new Heap(compareReaders, runs); readers.top !== undefined; yield) mergeSome(readers, sink);
   }
 }
 
-function mergeSome(readers: RunReader[], sink: EntrySink): void {
-  for (let taken = 0; taken < ENTRIES_PER_STEP && readers.length > 0; taken++) {
-    let at = readers.length - 1;
-    const least = readers[at];
+function mergeSome(readers: Heap<RunReader>, sink: EntrySink): void {
+  for (let taken = 0, least = readers.top; taken < ENTRIES_PER_STEP && least !== undefined; least = readers.top) {
     addEntry(sink, least);
-    if (!least.next()) {
-      readers.pop();
-      continue;
-    }
-    for (; at > 0 && compareReaders(least, readers[at - 1]) > 0; at--) readers[at] = readers[at - 1];
-    readers[at] = least;
+    taken++;
+    if (least.next()) readers.settle();
+    else readers.pop();
   }
 }

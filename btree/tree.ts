@@ -48,6 +48,10 @@ class SingleEntry implements Entries {
   }
 }
 
+function absent(): Error {
+  return corrupt('an index lacks an entry that a commit removes');
+}
+
 const single = new SingleEntry();
 const old = new EntryReader();
 
@@ -84,8 +88,7 @@ export class Tree {
 
   /** The number of keys from `from` up to, and not including, `to`. */
   count(from: Key, to: Key): number {
-    const before = this.probe.rankOf(from);
-    return Math.max(0, this.probe.rankOf(to) - before);
+    return this.probe.count(from, to);
   }
 
   put(key: Key, value: Buffer = NO_BYTES, valueStart = 0, valueLength = value.length): void {
@@ -134,6 +137,29 @@ export class Tree {
     const isBulk = run.space() > this.pager.pageBytes;
     editor.splice(path.height, block, block + 1, (appends && isLast) || isBulk ? 'packed' : 'even');
     this.endEdit(editor);
+  }
+
+  /** Removes the next key of `source`, and with it those that follow and are in the same block. All must be there. */
+  removeSome(source: Entries): void {
+    if (this.root.id === 0) throw absent();
+    const editor = this.beginEdit();
+    const { path } = editor;
+    const run = editor.run.clear();
+    path.descend(this.root, source.key, source.keyLength);
+    const block = findBlock(path.leaf, source.key, source.keyLength);
+    let count = 0;
+    for (old.open(path.leaf, block, block + 1); old.valid; old.next()) {
+      if (source.valid && compareBytes(old.key, 0, old.keyLength, source.key, source.keyLength) === 0) {
+        source.next();
+        count++;
+      } else run.addEntry(old);
+    }
+    if (count > 0) {
+      editor.touch(path.height, -count);
+      editor.splice(path.height, block, block + 1, 'even');
+    }
+    this.endEdit(editor);
+    if (count === 0) throw absent();
   }
 
   remove(key: Key): boolean {

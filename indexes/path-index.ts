@@ -1,11 +1,14 @@
 /** The path index: a key of path id and label for every element and attribute, so each path is a list in document order. */
 import { ByteWriter, copyBytes, NO_BYTES, toByteString } from '../base/bytes.ts';
+import type { Steps } from '../base/slices.ts';
 import type { Cursor } from '../btree/cursor.ts';
 import { type Entries, withRoom } from '../btree/entries.ts';
 import type { Key } from '../btree/layout.ts';
 import type { Tree } from '../btree/tree.ts';
 import { DIVISION_BYTES_MAX, divisionLength, encodeDivision, writeDivision } from '../dewey/division.ts';
 import { type Label, subtreeEnd } from '../dewey/label.ts';
+import type { RecordReader } from '../records/record.ts';
+import { EntryIndexer } from './indexer.ts';
 
 export function pathKey(pathId: number, label: Label): Key {
   return encodeDivision(pathId) + label;
@@ -22,9 +25,9 @@ export function countOnPath(index: Tree, pathId: number, top: Label = ''): numbe
   return index.count(start, subtreeEnd(start));
 }
 
-/** Removes a path's nodes from `first` to the end of the subtree of `last`. */
-export function removeFromPath(index: Tree, pathId: number, first: Label, last = first): void {
-  index.removeRange(pathKey(pathId, first), pathKey(pathId, subtreeEnd(last)));
+/** Removes a path's nodes at and below `top`. With '' it removes them all, and serves the value index too. */
+export function removeFromPath(index: Tree, pathId: number, top: Label): void {
+  index.removeRange(pathKey(pathId, top), pathKey(pathId, subtreeEnd(top)));
 }
 
 const NODE_BYTES = 8;
@@ -36,14 +39,14 @@ interface List {
 }
 
 /** Takes nodes in document order, and gives their entries in index order. Each path's list is sorted as it comes. */
-export class PathBatch implements Entries {
+export class PathBatch extends EntryIndexer implements Entries {
   key: Buffer = Buffer.allocUnsafe(48);
   keyLength = 0;
   readonly bytes = NO_BYTES;
   readonly valueStart = 0;
   readonly valueLength = 0;
   valid = false;
-  size = 0;
+  #size = 0;
   readonly #labels = new ByteWriter();
   /** Two numbers a node: where its label ends, and the next node on its path or -1. */
   #nodes = new Int32Array(16);
@@ -53,13 +56,13 @@ export class PathBatch implements Entries {
   #prefixLength = 0;
   #node = -1;
 
-  /** About how much memory it takes. */
   get weightBytes(): number {
-    return this.#labels.length + NODE_BYTES * this.size + LIST_BYTES * this.#lists.size;
+    return this.#labels.length + NODE_BYTES * this.#size + LIST_BYTES * this.#lists.size;
   }
 
-  add(pathId: number, label: Uint8Array, labelLength: number): void {
-    const node = this.size++;
+  add(label: Buffer, labelLength: number, { pathId }: Pick<RecordReader, 'pathId'>): void {
+    if (pathId === 0) return;
+    const node = this.#size++;
     if (2 * node === this.#nodes.length) {
       const larger = new Int32Array(2 * this.#nodes.length);
       larger.set(this.#nodes);
@@ -76,12 +79,18 @@ export class PathBatch implements Entries {
     }
   }
 
-  /** Stands on the first entry. Once the last has been read the batch is empty, and takes nodes again. */
-  sorted(): this {
+  end(): void {}
+
+  protected *sorted(): Steps<Entries> {
     this.#pathIds = [...this.#lists.keys()].sort((left, right) => right - left);
     this.#node = -1;
     this.next();
+    yield;
     return this;
+  }
+
+  protected labelIn(key: Key): Label {
+    return key.slice(divisionLength(key.charCodeAt(0)));
   }
 
   next(): boolean {
@@ -101,7 +110,7 @@ export class PathBatch implements Entries {
     if (pathId === undefined) {
       this.#lists.clear();
       this.#labels.length = 0;
-      this.size = 0;
+      this.#size = 0;
       return false;
     }
     this.#prefixLength = writeDivision(this.key, 0, pathId);

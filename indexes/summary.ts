@@ -9,6 +9,7 @@ import type { Defined, Name, Vocabulary } from '../records/vocabulary.ts';
 import { xmlName } from '../xml/model.ts';
 
 const KEY_PREFIX = 'p';
+const RECENT_MAX = 1024;
 const NO_NAME: Name = { ...xmlName('', '', ''), id: 0, committed: true, claims: 0, claimant: undefined };
 
 /** The names from a document node down to an element or attribute. Prefixes count, so a path gives a name as written. */
@@ -69,7 +70,11 @@ export class Summary {
   readonly root = new Path(0, undefined, KIND.document, NO_NAME);
   readonly vocabulary: Vocabulary;
   committedCount = 0;
+  /** How many paths have ever been added, committed or not. */
+  additions = 0;
   readonly #byId = new IdTable<Path>();
+  /** The last of them, each at its number modulo `RECENT_MAX`. */
+  readonly #recent: Path[] = [];
 
   constructor(tree: Tree, vocabulary: Vocabulary) {
     this.vocabulary = vocabulary;
@@ -90,6 +95,19 @@ export class Summary {
     return path;
   }
 
+  /** False once it has been forgotten. */
+  has(path: Path): boolean {
+    return this.#byId.get(path.id) === path;
+  }
+
+  /** The paths that have come since `additions` had that value, unless they are too many to remember. */
+  addedSince(additions: number): Path[] | undefined {
+    const length = this.additions - additions;
+    if (length > RECENT_MAX) return undefined;
+    const added = Array.from({ length }, (_, index) => this.#recent[(additions + index) % RECENT_MAX]);
+    return added.filter((path) => this.has(path));
+  }
+
   /** The committed paths below `top`, in no set order. */
   below(top: Path): Path[] {
     const paths = [top];
@@ -100,6 +118,7 @@ export class Summary {
   add(parent: Path, kind: Kind, name: Name, id = this.#byId.nextId): Path {
     const path = new Path(id, parent, kind, name);
     this.#byId.set(id, path);
+    this.#recent[this.additions++ % RECENT_MAX] = path;
     parent.children ??= new Map();
     parent.children.set(childKey(kind, name), path);
     return path;

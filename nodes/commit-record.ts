@@ -2,12 +2,13 @@
 import { ByteReader, ByteWriter, NO_BYTES, writeUint32 } from '../base/bytes.ts';
 import { corrupt } from '../base/errors.ts';
 import { limitError, limits } from '../base/limits.ts';
+import type { IndexOptions } from '../indexes/settings.ts';
 import { type Path, type PathDefinition, readPath, writePath } from '../indexes/summary.ts';
 import { type CatalogEntry, catalogEntry } from '../records/catalog.ts';
 import { type Name, readName, writeName } from '../records/vocabulary.ts';
 import type { XmlName } from '../xml/model.ts';
 
-const CODE = { name: 1, path: 2, remove: 3, rename: 4, add: 5, edit: 6 } as const;
+const CODE = { name: 1, path: 2, remove: 3, rename: 4, add: 5, edit: 6, indexes: 7 } as const;
 
 export interface DocumentName {
   readonly name: string;
@@ -35,6 +36,7 @@ export interface Commit {
   readonly renames: (DocumentName & { readonly to: string })[];
   readonly additions: Addition[];
   readonly edits: Edit[];
+  indexes: IndexOptions | undefined;
 }
 
 /** Operations are written in the order of the methods here. */
@@ -84,6 +86,13 @@ export class CommitWriter {
     this.#begin(CODE.edit, name, id);
   }
 
+  indexes({ fullText, exclude }: IndexOptions): void {
+    this.#out.byte(CODE.indexes);
+    this.#out.byte(fullText ? 1 : 0);
+    this.#out.varint(exclude.length);
+    for (const pattern of exclude) this.#out.string(pattern);
+  }
+
   beginList(): ByteWriter {
     this.#out.uint32(0);
     this.#listStart = this.#out.length;
@@ -116,7 +125,16 @@ export function checkCommitSize(bytes: number): void {
 export function decodeCommit(record: Buffer): Commit {
   const reader = new ByteReader(record);
   const nextStamp = reader.varint();
-  const commit: Commit = { nextStamp, names: [], paths: [], removals: [], renames: [], additions: [], edits: [] };
+  const commit: Commit = {
+    nextStamp,
+    names: [],
+    paths: [],
+    removals: [],
+    renames: [],
+    additions: [],
+    edits: [],
+    indexes: undefined,
+  };
   while (!reader.done) {
     const code = reader.byte();
     if (code === CODE.name) commit.names.push({ id: reader.varint(), name: readName(reader) });
@@ -131,9 +149,17 @@ export function decodeCommit(record: Buffer): Commit {
       const name = reader.string();
       const id = reader.varint();
       commit.edits.push({ name, id, removed: readList(reader), updated: readList(reader), inserted: readList(reader) });
-    } else throw corrupt(`a commit record holds the unknown operation ${code}`);
+    } else if (code === CODE.indexes) commit.indexes = readIndexes(reader);
+    else throw corrupt(`a commit record holds the unknown operation ${code}`);
   }
   return commit;
+}
+
+function readIndexes(reader: ByteReader): IndexOptions {
+  const fullText = reader.byte() === 1;
+  const exclude: string[] = [];
+  for (let count = reader.varint(); count > 0; count--) exclude.push(reader.string());
+  return { fullText, exclude };
 }
 
 function readList(reader: ByteReader): Buffer {

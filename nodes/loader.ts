@@ -58,7 +58,7 @@ export class Loader implements XmlSink {
     const length = this.#childLabel();
     writeHead(this.#record, KIND.element, 0, path.id);
     for (let index = 0; index < bindings.length; index++) this.#record.varint(claims.binding(bindings[index]).id);
-    this.#add(length, path.id);
+    this.#add(length);
     this.#outer.push(this.#labelLength, this.#nextChild);
     this.#path = path;
     this.#labelLength = length;
@@ -103,7 +103,7 @@ export class Loader implements XmlSink {
   piece(bytes: Uint8Array): void {
     writeHead(this.#record, KIND.piece, 0, 0);
     this.#record.copy(bytes, 0, bytes.length);
-    this.#add(this.#childLabel(), 0);
+    this.#add(this.#childLabel());
   }
 
   #pathTo(kind: Kind, name: XmlName): Path {
@@ -124,13 +124,13 @@ export class Loader implements XmlSink {
   #addValue(kind: Kind, labelLength: number, pathId: number, value: string): void {
     checkValueSize(value);
     writeRecord(this.#record, kind, 0, pathId, value);
-    this.#add(labelLength, pathId);
+    this.#add(labelLength);
   }
 
-  #add(labelLength: number, pathId: number): void {
+  #add(labelLength: number): void {
     if (labelLength > this.#labelBytesMax) throw labelLimitError(this.#labelBytesMax);
     const record = this.#record;
-    this.#document.add(this.#key, labelLength, record, pathId);
+    this.#document.add(this.#key, labelLength, record);
     if (record.length > RECORD_BYTES_KEPT_MAX) this.#record = new ByteWriter(1024);
     record.length = 0;
   }

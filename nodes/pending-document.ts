@@ -8,8 +8,10 @@ import { ScratchPages } from '../buffer/scratch-pages.ts';
 import { documentLabel, type Label } from '../dewey/label.ts';
 import { MemoryFile } from '../disk/memory-file.ts';
 import { Claims } from '../indexes/claims.ts';
+import type { IndexSettings } from '../indexes/settings.ts';
 import { addToList } from '../records/node-list.ts';
 import { BulkLoad } from './bulk-load.ts';
+import { IndexBatches } from './index-batches.ts';
 import { addStaged } from './staged.ts';
 import type { Store } from './store.ts';
 import { Trees } from './trees.ts';
@@ -17,8 +19,8 @@ import { Trees } from './trees.ts';
 export interface LoadSettings {
   /** A document whose records take no more than this travels in the log. A larger one gets private trees. */
   readonly smallDocumentBytes: number;
-  /** How many path index entries are sorted in memory at a time. */
-  readonly runEntries: number;
+  /** How much of each index is sorted in memory at a time. */
+  readonly runBytes: number;
 }
 
 /** A document under a fresh id, from its first node until it is committed or discarded. It has no name yet. */
@@ -30,6 +32,8 @@ export class PendingDocument {
   readonly claims: Claims;
   readonly #store: Store;
   readonly #settings: LoadSettings;
+  /** Those that its private trees are built under. */
+  readonly #indexes: IndexSettings;
   #list: ByteWriter | undefined = new ByteWriter(2048);
   #load: BulkLoad | undefined;
   #pages: ScratchPages | undefined;
@@ -44,6 +48,7 @@ export class PendingDocument {
     this.claims = new Claims(store.summary);
     this.#store = store;
     this.#settings = settings;
+    this.#indexes = store.live.indexes;
   }
 
   /** Its node list if it is small. */
@@ -56,7 +61,7 @@ export class PendingDocument {
   }
 
   /** Takes the next node in document order. */
-  add(key: Buffer, keyLength: number, record: ByteWriter, pathId: number): void {
+  add(key: Buffer, keyLength: number, record: ByteWriter): void {
     const list = this.#list;
     if (list !== undefined) {
       if (list.length + record.length <= this.#settings.smallDocumentBytes) {
@@ -65,15 +70,17 @@ export class PendingDocument {
       }
       this.#list = undefined;
       this.#pages = new ScratchPages(this.#store.pager);
-      this.#load = new BulkLoad(this.#pages);
+      this.#load = this.#newLoad(this.#pages);
       this.#load.addList(list.view());
     }
-    this.#load?.add(key, keyLength, record.bytes, 0, record.length, pathId);
+    this.#load?.add(key, keyLength, record.bytes, 0, record.length);
   }
 
   /** Work that should be done between two chunks of input, to keep memory bounded. */
   housekeeping(): Steps | undefined {
-    return this.#load?.isFull(this.#settings.runEntries) ? this.#load.spill() : undefined;
+    const build = this.#load?.indexes;
+    const { runBytes } = this.#settings;
+    return build !== undefined && build.batches.weightBytes >= runBytes ? build.spill(runBytes) : undefined;
   }
 
   *finish(): Steps {
@@ -87,18 +94,18 @@ export class PendingDocument {
     let { pager } = this.#store;
     if (this.#list !== undefined) {
       pager = new Pager(new PageFile(new MemoryFile(), pager.pageBytes), 0, new Bitmap(), 0);
-      const load = new BulkLoad(new ScratchPages(pager));
+      const load = this.#newLoad(new ScratchPages(pager));
       load.addList(this.#list.view());
       this.#roots = runAtOnce(load.finish());
     }
-    this.#trees = new Trees(pager, this.#store.summary, this.#roots);
+    this.#trees = new Trees(pager, this.#store.summary, this.#roots, this.#indexes);
     return this.#trees;
   }
 
   /** Hands a large document's pages to the live trees, so that the next checkpoint holds them. */
   stage(): void {
     this.#pages?.adopt();
-    addStaged(this.#store.live, this.label, this.#roots);
+    addStaged(this.#store.live, this.label, this.#roots, this.#indexes.serial);
   }
 
   /** Gives back whatever has not been committed. */
@@ -106,5 +113,9 @@ export class PendingDocument {
     this.claims.release();
     this.#pages?.discard();
     this.#load = undefined;
+  }
+
+  #newLoad(pages: ScratchPages): BulkLoad {
+    return new BulkLoad(pages, IndexBatches.of(this.#indexes, this.#store.summary));
   }
 }

@@ -1,4 +1,5 @@
 /** Large imports between their checkpoint and their commit: private trees that the staged tree keeps alive. */
+import { readUint32, writeUint32 } from '../base/bytes.ts';
 import { corrupt } from '../base/errors.ts';
 import type { Steps } from '../base/slices.ts';
 import type { Entry } from '../btree/entries.ts';
@@ -6,20 +7,33 @@ import { graft } from '../btree/graft.ts';
 import { Tree } from '../btree/tree.ts';
 import { LINK, type Link, readLink, writeLink } from '../buffer/page.ts';
 import type { Label } from '../dewey/label.ts';
-import { CONTENT_TREES, type Trees } from './trees.ts';
+import { IndexBatches } from './index-batches.ts';
+import { indexStored } from './reindex.ts';
+import type { Store } from './store.ts';
+import { CONTENT_TREES, INDEX_NAMES, type Trees } from './trees.ts';
 
-export function addStaged(trees: Trees, document: Label, roots: readonly Link[]): void {
-  const value = Buffer.alloc(roots.length * LINK.bytes);
+const ROOTS_BYTES = CONTENT_TREES * LINK.bytes;
+
+/** `serial` is that of the index settings that it was built under. */
+export function addStaged(trees: Trees, document: Label, roots: readonly Link[], serial: number): void {
+  const value = Buffer.alloc(ROOTS_BYTES + 4);
   for (const [slot, root] of roots.entries()) writeLink(value, slot * LINK.bytes, root);
+  writeUint32(value, ROOTS_BYTES, serial);
   trees.staged.put(document, value);
 }
 
-export function* graftStaged(trees: Trees, document: Label): Steps {
-  const { probe } = trees.staged;
+export function* graftStaged(store: Store, document: Label): Steps {
+  const { live, summary } = store;
+  const { probe } = live.staged;
   if (!probe.find(document)) throw corrupt('a commit names an import that the last checkpoint lacks');
   const roots = rootsIn(probe);
-  trees.staged.remove(document);
-  for (const [slot, root] of roots.entries()) yield* graft(trees.all[slot], root);
+  const isOutdated = readUint32(probe.bytes, probe.valueStart + ROOTS_BYTES) !== live.indexes.serial;
+  live.staged.remove(document);
+  for (const [slot, root] of roots.entries()) {
+    if (isOutdated && slot >= CONTENT_TREES - INDEX_NAMES.length) new Tree(live.pager, root).clear();
+    else yield* graft(live.all[slot], root);
+  }
+  if (isOutdated) yield* indexStored(store, document, IndexBatches.of(live.indexes, summary));
 }
 
 export function stagedTrees(trees: Trees): Tree[] {
@@ -36,7 +50,7 @@ export function clearStaged(trees: Trees): void {
 }
 
 function rootsIn(entry: Entry): Link[] {
-  if (entry.valueLength !== CONTENT_TREES * LINK.bytes) throw corrupt('a staged import has no roots');
+  if (entry.valueLength !== ROOTS_BYTES + 4) throw corrupt('a staged import has no roots');
   return Array.from({ length: CONTENT_TREES }, (_, slot) =>
     readLink(entry.bytes, entry.valueStart + slot * LINK.bytes),
   );

@@ -30,6 +30,8 @@ export class Store {
   nextStamp: number;
   /** How many versions are held. */
   versions = 0;
+  /** How far apply has come in indexing stored nodes. */
+  readonly indexing = { nodes: 0, totalNodes: 0 };
   #newest: Version | undefined;
   #frozen: Version | undefined;
 
@@ -80,7 +82,7 @@ export class Store {
     }
     this.versions++;
     this.#newest = {
-      trees: new Trees(this.pager, this.summary, live.roots()),
+      trees: new Trees(this.pager, this.summary, live.roots(), live.indexes),
       sequence,
       pin: this.pager.pin(),
       holders: 0,

@@ -78,6 +78,13 @@ export class StoredCursor implements NodeCursor {
     return record.overflows ? readChain(this.#overflow, this.label(), record.payloadLength) : record.payload();
   }
 
+  /** The record, with a long value read into it. */
+  inlined(): RecordReader {
+    const { record } = this;
+    if (record.overflows && record.kind !== KIND.piece) record.inline(this.payload());
+    return record;
+  }
+
   bindings(): readonly Name[] {
     if (this.record.payloadLength === 0 || this.record.kind !== KIND.element) return NO_NAMES;
     const names: Name[] = [];

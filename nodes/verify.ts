@@ -1,21 +1,20 @@
 /** Checks that the trees of one version agree with each other and hold well-formed documents. */
 import { messageOf } from '../base/errors.ts';
 import type { Steps } from '../base/slices.ts';
-import type { Cursor } from '../btree/cursor.ts';
 import { documentOf, formatNodeId, type Label, parentOf, stepUp } from '../dewey/label.ts';
-import { pathKey } from '../indexes/path-index.ts';
 import { type Path, Summary } from '../indexes/summary.ts';
 import { countChunks } from '../records/overflow.ts';
 import { hasPath, KIND, type Kind } from '../records/record.ts';
 import { Vocabulary } from '../records/vocabulary.ts';
 import { expandedName, type Scope, type XmlName } from '../xml/model.ts';
 import { decodeProlog } from './emitter.ts';
+import { BATCH_BYTES_MAX, IndexBatches } from './index-batches.ts';
 import { applyBindings } from './node-cursor.ts';
 import type { StoredCursor } from './stored-cursor.ts';
-import { Trees } from './trees.ts';
+import { INDEX_NAMES, Trees } from './trees.ts';
 
 const NODES_PER_STEP = 512;
-const INDEX_CURSORS_MAX = 2048;
+const INDEX_TITLES = { pathIndex: 'path index', valueIndex: 'value index', wordIndex: 'word index' } as const;
 
 /** A document node or element whose subtree is being read. */
 interface Open {
@@ -40,36 +39,41 @@ class ContentCheck {
   readonly #trees: Trees;
   readonly #report: (problem: string) => void;
   readonly #cursor: StoredCursor;
-  /** A cursor for each path finds the next entry a step or two ahead. */
-  readonly #indexCursors = new Map<number, Cursor>();
+  readonly #batches: IndexBatches;
   readonly #open: Open[] = [];
   readonly #attributeNames = new Set<string>();
   #isBinary = false;
   #documents = 0;
-  #indexed = 0;
+  readonly #indexed = { pathIndex: 0, valueIndex: 0, wordIndex: 0 };
   #chunks = 0;
 
   constructor(trees: Trees, report: (problem: string) => void) {
     this.#trees = trees;
     this.#report = report;
     this.#cursor = trees.cursor();
+    this.#batches = IndexBatches.of(trees.indexes, trees.summary);
   }
 
   *run(): Steps {
-    const { catalog, pathIndex, overflow } = this.#trees;
+    const { catalog, overflow } = this.#trees;
+    const { entries } = this.#cursor;
     for (let valid = this.#cursor.seek(''), count = 1; valid; valid = this.#cursor.next(), count++) {
       const label = this.#cursor.label();
       this.#closeOutside(label);
-      this.#checkPayload(label);
+      if (this.#cursor.record.overflows) this.#checkChain(label);
+      this.#batches.add(entries.key, entries.keyLength, this.#cursor.record);
       const fault = this.#cursor.kind === KIND.document ? this.#checkDocument(label) : this.#checkNode(label);
       if (fault !== undefined) this.#reportAt(label, fault);
-      if (count % NODES_PER_STEP === 0) yield;
+      if (count % NODES_PER_STEP !== 0) continue;
+      if (this.#batches.weightBytes >= BATCH_BYTES_MAX) yield* this.#checkBatches();
+      yield;
     }
     this.#closeOutside('');
+    this.#batches.end();
+    yield* this.#checkBatches();
+    yield* this.#checkIndexSizes();
     if (catalog.size !== this.#documents)
       this.#report(`the catalog lists ${catalog.size} documents, and ${this.#documents} are stored`);
-    if (pathIndex.size !== this.#indexed)
-      this.#report(`the path index has ${pathIndex.size} entries for ${this.#indexed} nodes`);
     if (overflow.size !== this.#chunks)
       this.#report(`the overflow tree has ${overflow.size} chunks, and ${this.#chunks} are in use`);
   }
@@ -82,9 +86,25 @@ class ContentCheck {
     }
   }
 
-  #checkPayload(label: Label): void {
-    if (!this.#cursor.record.overflows) return;
-    this.#cursor.payload();
+  *#checkBatches(): Steps {
+    for (const [name, indexer] of this.#batches.all) {
+      const isMissing = (label: Label): void => this.#reportAt(label, `is missing from the ${INDEX_TITLES[name]}`);
+      this.#indexed[name] += yield* indexer.verify(this.#trees[name], isMissing);
+    }
+  }
+
+  *#checkIndexSizes(): Steps {
+    for (const name of INDEX_NAMES) {
+      const tree = this.#trees[name];
+      const indexer = this.#batches[name];
+      const count = indexer === undefined ? tree.size : yield* indexer.countIn(tree);
+      const due = this.#indexed[name];
+      if (count !== due) this.#report(`the ${INDEX_TITLES[name]} has ${count} entries where ${due} are due`);
+    }
+  }
+
+  #checkChain(label: Label): void {
+    this.#cursor.record.inline(this.#cursor.payload());
     this.#chunks += countChunks(this.#trees.overflow, label);
   }
 
@@ -111,7 +131,7 @@ class ContentCheck {
     if (kind === KIND.text) {
       if (this.#open.length === 1) return 'is text outside the root element';
       if (previous === KIND.text) return 'is text that follows text';
-      return !cursor.record.overflows && cursor.value() === '' ? 'is empty text' : undefined;
+      return cursor.record.payloadLength === 0 ? 'is empty text' : undefined;
     }
     return hasPath(kind) ? this.#checkNamed(label, parent) : undefined;
   }
@@ -135,22 +155,10 @@ class ContentCheck {
       if (this.#attributeNames.has(expanded)) return 'repeats an attribute';
       this.#attributeNames.add(expanded);
     }
-    if (!this.#indexCursor(path.id).find(pathKey(path.id, label))) return 'is missing from the path index';
-    this.#indexed++;
     if (path.parent !== parent.path || path.kind !== cursor.kind) return 'is on a path that does not lead to it';
     return isInScope(name, cursor.kind, scope)
       ? undefined
       : `has the name ${name.qualified}, whose namespace is not declared`;
-  }
-
-  #indexCursor(pathId: number): Cursor {
-    let cursor = this.#indexCursors.get(pathId);
-    if (cursor === undefined) {
-      if (this.#indexCursors.size === INDEX_CURSORS_MAX) this.#indexCursors.clear();
-      cursor = this.#trees.pathIndex.cursor();
-      this.#indexCursors.set(pathId, cursor);
-    }
-    return cursor;
   }
 
   #reportAt(label: Label, fault: string): void {

@@ -23,6 +23,8 @@ const INDENTS = Array.from(
   (_, code) => `\n${(code & INDENT.tabs ? '\t' : ' ').repeat(code & INDENT.countMax)}`,
 );
 
+const INDENT_BYTES = [' ', '\t'].map((blank) => Buffer.from(`\n${blank.repeat(INDENT.countMax)}`));
+
 export function hasPath(kind: Kind): boolean {
   return kind === KIND.element || kind === KIND.attribute;
 }
@@ -80,20 +82,26 @@ export class RecordReader {
     const reader = this.#reader;
     reader.reset(bytes, start, start + length);
     const head = reader.byte();
-    const isIndent = head >= INDENT.mark;
-    const flags = isIndent ? KIND.text : head;
-    const kind = flags & HEAD.kindMask;
-    if (kind > KIND.piece || (flags & HEAD.unassigned) !== 0) throw corrupt('a record is of no known kind');
-    this.#indent = isIndent ? head : 0;
+    if (head >= INDENT.mark) return this.#readIndent(head);
+    const kind = head & HEAD.kindMask;
+    if (kind > KIND.piece || (head & HEAD.unassigned) !== 0) throw corrupt('a record is of no known kind');
+    this.#indent = 0;
     this.kind = kind as Kind;
-    this.stamp = (flags & HEAD.stamped) === 0 ? 0 : reader.varint();
+    this.stamp = (head & HEAD.stamped) === 0 ? 0 : reader.varint();
     this.pathId = hasPath(this.kind) ? reader.varint() : 0;
     if (this.pathId === 0 && hasPath(this.kind)) throw corrupt('a record lacks its path');
-    this.overflows = (flags & HEAD.codingMask) === HEAD.overflow;
+    this.overflows = (head & HEAD.codingMask) === HEAD.overflow;
     this.payloadLength = this.overflows ? reader.varint() : reader.end - reader.position;
     this.payloadStart = reader.position;
     this.bytes = bytes;
     return this;
+  }
+
+  /** Puts the payload of a record that overflows in its place. */
+  inline(payload: Buffer): void {
+    this.overflows = false;
+    this.bytes = payload;
+    this.payloadStart = 0;
   }
 
   /** The payload of a record that does not overflow, as text. */
@@ -105,5 +113,15 @@ export class RecordReader {
   /** The payload of a record that does not overflow. It shares memory with the record. */
   payload(): Buffer {
     return this.bytes.subarray(this.payloadStart, this.payloadStart + this.payloadLength);
+  }
+
+  #readIndent(head: number): this {
+    this.#indent = head;
+    this.kind = KIND.text;
+    this.stamp = 0;
+    this.pathId = 0;
+    this.payloadLength = 1 + (head & INDENT.countMax);
+    this.inline(INDENT_BYTES[(head & INDENT.tabs) === 0 ? 0 : 1]);
+    return this;
   }
 }

@@ -3,6 +3,7 @@ import { PAGE_BYTES } from '../buffer/page.ts';
 import { LOCKX } from '../locking/lockx.ts';
 import { TADOM } from '../locking/tadom.ts';
 import { WHOLE_DOCUMENT } from '../locking/whole-document.ts';
+import { BATCH_BYTES_MAX } from '../nodes/index-batches.ts';
 import type { Isolation } from '../nodes/workspace.ts';
 import type { Durability } from '../wal/log.ts';
 
@@ -22,6 +23,8 @@ export interface OpenOptions {
   readonly create?: boolean;
   /** Changes nothing on disk. The folder is shared with other readers, and not with a writer. */
   readonly readOnly?: boolean;
+  /** Switches the word index on, building it for what is stored, or off. Without it, the database stays as it was. */
+  readonly fullText?: boolean;
   /** How much of the log is kept for `changes`: 8 MiB at first, and then what was last given. */
   readonly changeRetentionBytes?: number;
   /** The page size of a new database. 16,384 by default; smaller pages lower some limits. */
@@ -34,7 +37,7 @@ export interface Tuning {
   /** A commit that takes more work than this, in about the cost of one node, is applied in slices. */
   readonly smallCommitWork: number;
   readonly smallDocumentBytes: number;
-  readonly runEntries: number;
+  readonly runBytes: number;
   readonly stepBytesMax: number;
   readonly escalateAfter: number;
   readonly segmentBytes: number;
@@ -44,7 +47,7 @@ export interface Tuning {
   readonly checkpointPageBytes: number;
 }
 
-export type Settings = Required<Omit<OpenOptions, 'changeRetentionBytes'>> & OpenOptions & Tuning;
+export type Settings = Required<Omit<OpenOptions, 'changeRetentionBytes' | 'fullText'>> & OpenOptions & Tuning;
 
 export const DEFAULT_RETENTION_BYTES = 8 * MIB;
 
@@ -58,7 +61,7 @@ export const DEFAULT_SETTINGS: Settings = {
   sliceMs: SLICE_MS,
   smallCommitWork: 16_384,
   smallDocumentBytes: 512 * KIB,
-  runEntries: 512 * KIB,
+  runBytes: BATCH_BYTES_MAX,
   stepBytesMax: 128,
   escalateAfter: 5000,
   segmentBytes: MIB,

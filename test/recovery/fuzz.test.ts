@@ -21,6 +21,8 @@ const garbage = fc.array(anyByte, { maxLength: 80, size: 'max' }).map((bytes) =>
 const DECODERS = {
   record: (bytes) => {
     const record = new RecordReader().read(bytes, 0, bytes.length);
+    // An indent is one byte, and its payload is a constant.
+    if (bytes[0] >= 0x80) return Math.ceil(record.payload().length / 64);
     return record.overflows ? 0 : record.payload().length;
   },
   'commit record': (bytes) => Object.values(decodeCommit(bytes)).filter(Array.isArray).flat().length,

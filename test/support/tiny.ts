@@ -11,7 +11,7 @@ export const TINY = {
   sliceMs: 0,
   smallCommitWork: 64,
   smallDocumentBytes: 600,
-  runEntries: 32,
+  runBytes: 768,
   stepBytesMax: 6,
   escalateAfter: 24,
   segmentBytes: 2048,

@@ -1,0 +1,63 @@
+/** Brings the indexes of stored nodes into line with other settings. It is part of apply (APPLY-1). */
+import type { Steps } from '../base/slices.ts';
+import { graft } from '../btree/graft.ts';
+import { ScratchPages } from '../buffer/scratch-pages.ts';
+import { type Label, subtreeEnd } from '../dewey/label.ts';
+import { removeFromPath } from '../indexes/path-index.ts';
+import { type IndexOptions, IndexSettings } from '../indexes/settings.ts';
+import { ValueBatch } from '../indexes/value-index.ts';
+import { BATCH_BYTES_MAX, IndexBatches, wordIndexer } from './index-batches.ts';
+import { IndexBuild } from './index-build.ts';
+import type { Store } from './store.ts';
+import type { StoredCursor } from './stored-cursor.ts';
+import { INDEX_NAMES } from './trees.ts';
+
+const NODES_PER_STEP = 1024;
+
+export function* changeIndexes(store: Store, options: IndexOptions): Steps {
+  const { live, summary } = store;
+  const before = live.indexes;
+  const after = new IndexSettings(options, before.serial + 1);
+  after.write(live.vocabulary);
+  live.indexes = after;
+  const gained = new Set<number>();
+  for (const path of summary.below(summary.root)) {
+    const isCovered = after.covers(path, summary);
+    if (isCovered === before.covers(path, summary)) yield;
+    else if (isCovered) gained.add(path.id);
+    else yield removeFromPath(live.valueIndex, path.id, '');
+  }
+  if (!after.fullText) live.wordIndex.clear();
+  const valueIndex = gained.size > 0 ? new ValueBatch((pathId) => gained.has(pathId)) : undefined;
+  const wordIndex = after.fullText && !before.fullText ? wordIndexer() : undefined;
+  yield* indexStored(store, '', new IndexBatches({ valueIndex, wordIndex }));
+}
+
+/** Indexes the nodes at and below `top`, or all of them for '', which those indexes do not hold yet. */
+export function* indexStored(store: Store, top: Label, batches: IndexBatches): Steps {
+  if (batches.all.length === 0) return;
+  const { live, indexing } = store;
+  const pages = new ScratchPages(store.pager);
+  const build = new IndexBuild(pages, batches);
+  const cursor = live.cursor();
+  indexing.nodes = 0;
+  indexing.totalNodes = live.nodes.count(top, subtreeEnd(top));
+  for (cursor.seek(top); cursor.isWithin(top); yield) {
+    indexing.nodes += feedSome(cursor, top, batches);
+    if (batches.weightBytes >= BATCH_BYTES_MAX) yield* build.spill(BATCH_BYTES_MAX);
+  }
+  const roots = yield* build.finish();
+  pages.adopt();
+  for (const [index, name] of INDEX_NAMES.entries()) yield* graft(live[name], roots[index]);
+}
+
+/** Gives the batches some of the nodes within `top`, from the cursor's on, and says how many. */
+export function feedSome(cursor: StoredCursor, top: Label, batches: IndexBatches): number {
+  const { entries } = cursor;
+  let count = 0;
+  for (let isLong = false; count < NODES_PER_STEP && !isLong && cursor.isWithin(top); count++, cursor.next()) {
+    isLong = cursor.record.overflows;
+    batches.add(entries.key, entries.keyLength, cursor.inlined());
+  }
+  return count;
+}
