@@ -11,16 +11,21 @@ import type { Benchmark } from './harness/benchmark.ts';
 import { importBeside } from './input/beside.ts';
 import { manyDocuments } from './input/folder.ts';
 import { gigabyte, longText, siblings } from './input/round-trips.ts';
+import { findAndChange } from './planner/find-and-change.ts';
+import { lookup } from './planner/lookup.ts';
 import { michigan } from './planner/michigan.ts';
 import { xmark } from './planner/xmark.ts';
 import { axes } from './query/axes.ts';
 import { bulkUpdates } from './query/bulk-updates.ts';
 import { smallQuery } from './query/small-query.ts';
+import { oneNode } from './storage/one-node.ts';
+import { kanjidicStorage, xmarkStorage } from './storage/round-trip.ts';
 
 export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   engine: [commits, importing, kanjidic],
   concurrency: [hotSpots, ...mixes, readers, inserts, middle, churn, recovery],
   input: [gigabyte, manyDocuments, longText, siblings, importBeside],
   query: [axes, bulkUpdates, smallQuery],
-  planner: [xmark, michigan],
+  planner: [xmark, michigan, lookup, findAndChange],
+  storage: [xmarkStorage, kanjidicStorage, oneNode],
 };

@@ -4,32 +4,21 @@
  * cache. Both run the same walk, and must see the same.
  */
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
+import { readFileSync, statSync } from 'node:fs';
 import { DOMParser } from '@xmldom/xmldom';
 import { open } from 'deweydb';
-import { type Benchmark, Missing, type Row, verdict } from '../harness/benchmark.ts';
-import type { Context } from '../harness/context.ts';
+import { type Benchmark, type Row, verdict } from '../harness/benchmark.ts';
 import { checkAndClose, DATABASE_TASKS, present, storeFile } from '../harness/database.ts';
 import { count, duration, size, times } from '../harness/format.ts';
 import { median } from '../harness/meters.ts';
-import { cachedText } from '../inputs/cache.ts';
+import { kanjidicFile } from '../inputs/kanjidic.ts';
 import { type Sightings, walk } from './walk.ts';
 
-const SOURCE = '/usr/share/edict/kanjidic2.xml.gz';
 const NAME = 'kanjidic2.xml';
 
 interface Walk {
   readonly elapsedMs: number;
   readonly seen: Sightings;
-}
-
-function unpackedFile(context: Context): string {
-  if (!existsSync(SOURCE)) throw new Missing("kanjidic2 is missing: install Debian's package kanjidic-xml");
-  return cachedText(`kanjidic2-${statSync(SOURCE).size}${context.size('', '-start')}.xml`, () => {
-    const text = gunzipSync(readFileSync(SOURCE)).toString();
-    return [context.size(text, `${text.slice(0, text.indexOf('<character>', 500_000))}</kanjidic2>`)];
-  });
 }
 
 export async function findMiddleLiteral(folder: string): Promise<string> {
@@ -85,7 +74,7 @@ export const kanjidic: Benchmark = {
   name: 'kanjidic',
   summary: 'Opening kanjidic2 to read one node, and walking all of it, against @xmldom/xmldom',
   async run(context) {
-    const file = unpackedFile(context);
+    const file = kanjidicFile(context);
     const folder = context.freshPath();
     await context.prepare(DATABASE_TASKS, storeFile, { folder, name: NAME, file });
     const nodeId = await context.prepare(import.meta.url, findMiddleLiteral, folder);

@@ -6,12 +6,21 @@ import java.io.InputStreamReader;
 import java.net.URLDecoder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Timer;
 import java.util.TimerTask;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import org.basex.core.BaseXException;
 import org.basex.core.Command;
 import org.basex.core.Context;
+import org.basex.core.cmd.Close;
 import org.basex.core.cmd.CreateDB;
+import org.basex.core.cmd.Open;
 import org.basex.core.cmd.Set;
 import org.basex.core.cmd.XQuery;
 
@@ -28,9 +37,42 @@ public final class BasexPeer {
     for (String line; (line = requests.readLine()) != null; ) {
       String[] words = line.split(" ", -1);
       for (int at = 0; at < words.length; at++) words[at] = URLDecoder.decode(words[at], UTF_8);
-      System.out.println(answer(words, context, Path.of(arguments[0])));
+      Path resultFile = Path.of(arguments[0]);
+      boolean isLoad = words[0].equals("clients");
+      System.out.println(isLoad ? runClients(words, context, resultFile) : answer(words, context, resultFile));
     }
     context.close();
+  }
+
+  private static String runClients(String[] words, Context context, Path resultFile) throws Exception {
+    int clients = Integer.parseInt(words[2]);
+    String[] ids = Arrays.copyOfRange(words, 4, words.length);
+    long startedAt = System.nanoTime();
+    long deadline = startedAt + 1_000_000 * Long.parseLong(words[3]);
+    List<Callable<Integer>> loops = new ArrayList<>();
+    for (int each = 0; each < clients; each++) {
+      int client = each;
+      Context session = new Context(context);
+      session.user(context.user());
+      new Open(context.data().meta.name).execute(session);
+      loops.add(() -> {
+        int turn = 0;
+        do {
+          String id = ids[(client + turn * clients) % ids.length];
+          new XQuery(words[1]).bind("id", id).bind("turn", String.valueOf(turn++)).execute(session);
+        } while (System.nanoTime() < deadline);
+        new Close().execute(session);
+        return turn;
+      });
+    }
+    ExecutorService threads = Executors.newFixedThreadPool(clients);
+    List<Future<Integer>> ended = threads.invokeAll(loops);
+    double elapsedMs = (System.nanoTime() - startedAt) / 1e6;
+    threads.shutdown();
+    List<Integer> turns = new ArrayList<>();
+    for (Future<Integer> loop : ended) turns.add(loop.get());
+    Files.writeString(resultFile, turns.toString());
+    return "done " + elapsedMs;
   }
 
   private static String answer(String[] words, Context context, Path resultFile) throws Exception {

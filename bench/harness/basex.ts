@@ -14,6 +14,18 @@ import { ROOT } from './paths.ts';
 const JAR = process.env.BASEX_JAR ?? '/usr/share/java/basex.jar';
 export const QUERY_MS_MAX = 60_000;
 
+let hasBasex: boolean | undefined;
+
+/** How `java` starts BaseX with its files in `folder`. It throws `Missing` if there is none to run. */
+export function basexParameters(folder: string): string[] {
+  hasBasex ??= existsSync(JAR) && spawnSync('javac', ['-version']).status === 0;
+  if (!hasBasex) {
+    throw new Missing("BaseX is missing: install Debian's basex (or set BASEX_JAR) and a JDK 17, or pass --alone");
+  }
+  mkdirSync(folder, { recursive: true });
+  return [`-Dorg.basex.path=${folder}`, '-cp', JAR];
+}
+
 export interface BasexRun {
   /** For a query that was stopped, the time that it was allowed. */
   readonly elapsedMs: number;
@@ -28,10 +40,9 @@ export class Basex {
   readonly #ended: Promise<unknown>;
 
   private constructor(folder: string) {
-    mkdirSync(folder, { recursive: true });
     this.#resultFile = join(folder, 'result');
     const source = join(ROOT, 'bench', 'harness', 'BasexPeer.java');
-    const parameters = ['-XX:MaxRAMPercentage=50', `-Dorg.basex.path=${folder}`, '-cp', JAR, source, this.#resultFile];
+    const parameters = ['-XX:MaxRAMPercentage=50', ...basexParameters(folder), source, this.#resultFile];
     this.#process = spawn('java', parameters, { stdio: ['pipe', 'pipe', 'inherit'] });
     this.#replies = createInterface({ input: this.#process.stdout })[Symbol.asyncIterator]();
     this.#ended = new Promise((resolve) => this.#process.on('close', resolve));
@@ -39,11 +50,8 @@ export class Basex {
     this.#process.stdin.on('error', () => {});
   }
 
-  /** Runs `body` with a BaseX whose databases are beside ours. It throws `Missing` if there is none to run. */
+  /** Runs `body` with a BaseX whose databases are beside ours. */
   static async use<Result>(context: Context, body: (basex: Basex) => Promise<Result>): Promise<Result> {
-    if (!existsSync(JAR) || spawnSync('javac', ['-version']).status !== 0) {
-      throw new Missing("BaseX is missing: install Debian's basex (or set BASEX_JAR) and a JDK, version 17 or later");
-    }
     const basex = new Basex(context.freshPath());
     try {
       await basex.#ask('set', 'chop', 'false');
@@ -69,6 +77,18 @@ export class Basex {
     const elapsedMs = await this.#ask('query', text, String(limitMs));
     if (elapsedMs === undefined) return { elapsedMs: limitMs, result: undefined };
     return { elapsedMs, result: readFileSync(this.#resultFile, 'utf8') };
+  }
+
+  /**
+   * Threads run an update in a closed loop. In its turn t, client c binds `$id` to the id at c + t * clients, going
+   * round, and `$turn` to t. Gives how many turns each has had.
+   */
+  async runClients(
+    text: string,
+    load: { clients: number; durationMs: number; ids: readonly string[] },
+  ): Promise<{ turns: number[]; elapsedMs: number }> {
+    const elapsedMs = await this.#ask('clients', text, String(load.clients), String(load.durationMs), ...load.ids);
+    return { turns: JSON.parse(readFileSync(this.#resultFile, 'utf8')), elapsedMs: Number(elapsedMs) };
   }
 
   /** Gives the milliseconds that it took, unless it was stopped. */

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 
 export function percentile(values: readonly number[], fraction: number): number {
   return Float64Array.from(values).sort()[Math.max(0, Math.ceil(values.length * fraction) - 1)];
@@ -18,10 +18,19 @@ export async function timeMs(work: () => unknown): Promise<number> {
   return performance.now() - startedAt;
 }
 
+/** Undefined if the process has ended, or the system has no /proc. */
+export function residentPeakOf(processId: number): number | undefined {
+  try {
+    const kibibytes = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${processId}/status`, 'utf8'))?.[1];
+    return kibibytes === undefined ? undefined : 1024 * Number(kibibytes);
+  } catch {
+    return undefined;
+  }
+}
+
 export function peakResidentBytes(): number {
   // On Linux, getrusage also counts what the parent held when it forked.
-  const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
-  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
+  return residentPeakOf(process.pid) ?? 1024 * process.resourceUsage().maxRSS;
 }
 
 /** The longest time between two marks. */

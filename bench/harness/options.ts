@@ -9,7 +9,7 @@ const USAGE = `Usage: npm run bench -- [names or groups...] [options]
   --xmark=FILE    XMark's auction.xml at factor 0.03, if it is not in the folder of test suites.
   --no-build      Measure dist/ as it is.
 
-For the group "planner":
+For the groups "planner" and "storage":
   --scale=SIZE    Only the "small" or only the "large" input.
   --only=NAMES    Only these queries of xmark or michigan, such as --only=Q8,Q9.
   --alone         Run deweydb without its peers. Results are then not compared.

@@ -12,7 +12,7 @@ const requireFromBench = createRequire(join(BENCH, 'package.json'));
 export interface Sqlite {
   pragma(text: string, options?: { simple: boolean }): unknown;
   exec(text: string): void;
-  prepare(text: string): { run(...values: unknown[]): unknown; get(): unknown };
+  prepare(text: string): { run(...values: unknown[]): unknown; get(...values: unknown[]): unknown };
   close(): void;
 }
 

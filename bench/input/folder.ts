@@ -4,17 +4,17 @@
  * opening that database is compared with opening one that holds a single document, by medians of alternating rounds.
  */
 import assert from 'node:assert/strict';
-import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { open } from 'deweydb';
 import { type Benchmark, type Row, verdict } from '../harness/benchmark.ts';
 import type { Context } from '../harness/context.ts';
 import { checkAndClose, DATABASE_TASKS, present, storeFile } from '../harness/database.ts';
 import { count, duration, size, times } from '../harness/format.ts';
-import { median, timeMs } from '../harness/meters.ts';
+import { median } from '../harness/meters.ts';
 import { timeOpening } from '../harness/opening.ts';
-import { folderBytes, ROOT } from '../harness/paths.ts';
+import { folderBytes } from '../harness/paths.ts';
+import { runBasex, runDewey } from '../harness/processes.ts';
 import { orderName, ordersFolder } from '../inputs/shapes.ts';
 
 /** Opening takes a few milliseconds, and equal work differs by about this much from run to run. */
@@ -38,27 +38,13 @@ export async function verifyOrders({ folder, source, total }: Orders & { folder:
 
 async function compareWithBasex(context: Context, { source, total }: Orders, ourMs: number): Promise<Partial<Row>> {
   const home = context.freshPath();
-  const data = join(home, 'data');
-  mkdirSync(home);
-  // Debian's launcher reads JAVA_ARGS, and BaseX's own reads BASEX_JVM.
-  const properties = `-Duser.home=${home} -Dorg.basex.path=${home}/ -Dorg.basex.DBPATH=${data}`;
-  const options = { cwd: home, env: { ...process.env, HOME: home, JAVA_ARGS: properties, BASEX_JVM: properties } };
-  const basex = (...commands: string[]): string =>
-    execFileSync(
-      'basex',
-      commands.flatMap((command) => ['-c', command]),
-      { ...options, stdio: 'pipe' },
-    ).toString();
-  if (spawnSync('basex', ['-h'], options).error !== undefined) {
-    return { peer: "BaseX is missing: install Debian's package basex", result: 'skipped' };
-  }
-  const version = /Version: (\S+)/.exec(basex('INFO'))?.[1] ?? '';
-  const peerMs = await timeMs(() => basex('SET CHOP false', `CREATE DB orders ${source}`));
-  assert.equal(Number(basex('XQUERY count(collection("orders"))')), total);
+  const { elapsedMs } = await runBasex(home, `CREATE DB orders ${source}`);
+  assert.equal(Number((await runBasex(home, 'XQUERY count(collection("orders"))')).output), total);
   return {
-    peer: `BaseX ${version}: ${duration(peerMs)}, ${size(folderBytes(data))} on disk`,
-    ratio: `${times(peerMs / ourMs)} as fast`,
-    result: verdict(ourMs < peerMs),
+    peer: `BaseX: ${duration(elapsedMs)}, ${size(folderBytes(home))} on disk`,
+    ratio: `${times(elapsedMs / ourMs)} as fast`,
+    target: 'faster',
+    result: verdict(ourMs < elapsedMs),
   };
 }
 
@@ -71,14 +57,12 @@ export const manyDocuments: Benchmark = {
     for (let index = 0; index < total; index++) readFileSync(join(source, orderName(index)));
 
     const [folder, single] = [context.freshPath(), context.freshPath()];
-    const command = [...context.options.nodeFlags, join(ROOT, 'dist', 'cli', 'main.js'), 'import', folder, source];
-    const ourMs = await timeMs(() => execFileSync(process.execPath, command, { stdio: ['ignore', 'ignore', 'pipe'] }));
+    const ourMs = (await runDewey(context, 'import', folder, source)).elapsedMs;
     const name = await context.prepare(import.meta.url, verifyOrders, { folder, source, total });
     const importRow: Row = {
       work: `Import of a folder of ${count(total)} documents of 2 KB`,
       ours: `${duration(ourMs)}, ${size(folderBytes(folder))} on disk`,
-      target: 'faster',
-      ...(await compareWithBasex(context, { source, total }, ourMs)),
+      ...(context.options.alone ? {} : await compareWithBasex(context, { source, total }, ourMs)),
     };
 
     await context.prepare(DATABASE_TASKS, storeFile, { folder: single, name, file: join(source, orderName(0)) });

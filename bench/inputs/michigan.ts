@@ -65,27 +65,17 @@ export function nestCount(fanout: number): number {
   return nodesAbove(fanout)[LEVELS];
 }
 
-function shuffledNumbers(random: Random, count: number): Uint32Array {
-  const numbers = new Uint32Array(count);
-  for (let index = 0; index < count; index++) {
-    const other = random.below(index + 1);
-    numbers[index] = numbers[other];
-    numbers[other] = index + 1;
-  }
-  return numbers;
-}
-
 export function michiganDocument(fanout: number, seed: number): Iterable<string> {
   const random = new Random(seed);
   const buckets = wordBuckets();
   const above = nodesAbove(fanout);
-  const secondKeys = shuffledNumbers(random, above[LEVELS]);
+  const secondKeys = random.permutation(above[LEVELS]);
   const written = new Array<number>(LEVELS).fill(0);
 
   function* nest(level: number): Iterable<string> {
     const index = written[level - 1]++;
     const key = above[level - 1] + index + 1;
-    const secondKey = secondKeys[key - 1];
+    const secondKey = secondKeys[key - 1] + 1;
     const text = RHYME.replaceAll('_', () => random.pick(random.pick(buckets)));
     yield `<eNest aUnique1="${key}" aUnique2="${secondKey}" aLevel="${level}" aFour="${secondKey % 4}" ` +
       `aSixteen="${(key + secondKey) % 16}" aSixtyFour="${secondKey % 64}" ` +

@@ -19,6 +19,17 @@ export class Random {
     return items[this.below(items.length)];
   }
 
+  /** The numbers below `count`, in a random order. */
+  permutation(count: number): Uint32Array {
+    const numbers = new Uint32Array(count);
+    for (let index = 0; index < count; index++) {
+      const other = this.below(index + 1);
+      numbers[index] = numbers[other];
+      numbers[other] = index;
+    }
+    return numbers;
+  }
+
   /** Made-up words, `length` characters in all. */
   text(length: number): string {
     let text = this.pick(SYLLABLES);

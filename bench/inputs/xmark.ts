@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { Missing } from '../harness/benchmark.ts';
+import { MEGABYTE } from '../harness/format.ts';
 import type { Options } from '../harness/options.ts';
 import { ROOT } from '../harness/paths.ts';
 import { cachedText } from './cache.ts';
@@ -85,4 +86,19 @@ export function shrunkXmark(options: Options, bytes: number): string {
       ),
     ];
   });
+}
+
+export function xmarkOfSize(options: Options, megabytes: number): string {
+  return (megabytes <= 1 ? shrunkXmark : scaledXmark)(options, megabytes * MEGABYTE);
+}
+
+export interface Person {
+  readonly id: string;
+  readonly name: string;
+}
+
+export function peopleIn(file: string): Person[] {
+  const matches = readFileSync(file, 'utf8').matchAll(/<person id="(\w+)">\s*<name>([^<]*)</g);
+  // A slice of the file's text would keep all of it alive.
+  return structuredClone(Array.from(matches, ([, id, name]) => ({ id, name })));
 }

@@ -2,9 +2,10 @@
 import { statSync } from 'node:fs';
 import type { Benchmark } from '../harness/benchmark.ts';
 import { count, size } from '../harness/format.ts';
+import { AHEAD } from '../harness/targets.ts';
 import { michiganFile, nestCount } from '../inputs/michigan.ts';
 import { MICHIGAN_OPERATIONS } from './michigan-operations.ts';
-import { AHEAD, detailTable, meanRow, resultsRow } from './report.ts';
+import { detailTable, meanRow, resultsRow } from './report.ts';
 import { runSuite } from './suite.ts';
 
 export const michigan: Benchmark = {

@@ -1,31 +1,9 @@
 /** The rows and tables of a suite that ran beside BaseX. */
-import { type Row, verdict } from '../harness/benchmark.ts';
+import type { Row } from '../harness/benchmark.ts';
 import { duration, size, table, times } from '../harness/format.ts';
 import { geometricMean } from '../harness/meters.ts';
+import { speedRow, type Target } from '../harness/targets.ts';
 import type { Comparison, Measure } from './suite.ts';
-
-export interface Target {
-  readonly text: string;
-  isMet(speedUp: number): boolean;
-}
-
-export const AHEAD: Target = { text: 'faster', isMet: (speedUp) => speedUp > 1 };
-
-export function atLeast(least: number): Target {
-  return { text: `at least ${times(least)}`, isMet: (speedUp) => speedUp >= least };
-}
-
-export function speedRow(work: string, ourMs: number, peerMs: number | undefined, target: Target): Row {
-  if (peerMs === undefined) return { work, ours: duration(ourMs) };
-  return {
-    work,
-    ours: duration(ourMs),
-    peer: `BaseX: ${duration(peerMs)}`,
-    ratio: `${times(peerMs / ourMs)} as fast`,
-    target: target.text,
-    result: verdict(target.isMet(peerMs / ourMs)),
-  };
-}
 
 export function meanRow(work: string, comparisons: readonly Comparison[], target: Target): Row {
   const ourMs = geometricMean(comparisons.map(({ ours }) => ours.elapsedMs));

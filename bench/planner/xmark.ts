@@ -1,9 +1,10 @@
 /** XMark's 20 queries, as the W3C's test suite words them, at two sizes beside BaseX. suite.ts has the method. */
 import { statSync } from 'node:fs';
-import { type Benchmark, type Row, verdict } from '../harness/benchmark.ts';
-import { duration, MEGABYTE, size, times } from '../harness/format.ts';
-import { scaledXmark, shrunkXmark, xmarkQuery } from '../inputs/xmark.ts';
-import { AHEAD, atLeast, detailTable, meanRow, resultsRow, speedRow } from './report.ts';
+import type { Benchmark, Row } from '../harness/benchmark.ts';
+import { duration, size } from '../harness/format.ts';
+import { atLeast, costRow, speedRow } from '../harness/targets.ts';
+import { xmarkOfSize, xmarkQuery } from '../inputs/xmark.ts';
+import { detailTable, meanRow, resultsRow } from './report.ts';
 import { type Comparison, type Operation, runSuite } from './suite.ts';
 
 const JOINS = ['Q8', 'Q9', 'Q10', 'Q11', 'Q12'];
@@ -11,9 +12,9 @@ const EQUALITY_JOINS = ['Q8', 'Q9'];
 const GROWTH_MAX = 15;
 
 function rowsOfSize(title: string, all: readonly Comparison[]): Row[] {
-  const rows = [resultsRow(`${title}: results`, all), meanRow(`${title}: geometric mean`, all, atLeast(2))];
+  const rows = [resultsRow(`${title}: results`, all), meanRow(`${title}: geometric mean`, all, atLeast(3))];
   const others = all.filter(({ name }) => !JOINS.includes(name));
-  if (others.length > 0) rows.push(meanRow(`${title}: without the joins Q8 to Q12`, others, AHEAD));
+  if (others.length > 0) rows.push(meanRow(`${title}: without the joins Q8 to Q12`, others, atLeast(1.5)));
   const speedUp = ({ ours, peer }: Comparison): number => (peer?.elapsedMs ?? 0) / ours.elapsedMs;
   const [{ name, ours, peer }] = all.toSorted((left, right) => speedUp(left) - speedUp(right));
   if (peer !== undefined) {
@@ -25,15 +26,8 @@ function rowsOfSize(title: string, all: readonly Comparison[]): Row[] {
 function growthRows(sizes: readonly string[], [small, large]: readonly Comparison[][]): Row[] {
   return large.flatMap(({ name, ours }, index) => {
     if (!EQUALITY_JOINS.includes(name)) return [];
-    const ratio = ours.elapsedMs / small[index].ours.elapsedMs;
-    return {
-      work: `XMark ${name}, ${sizes[1]}`,
-      ours: duration(ours.elapsedMs),
-      peer: `${sizes[0]}: ${duration(small[index].ours.elapsedMs)}`,
-      ratio: times(ratio),
-      target: `at most ${times(GROWTH_MAX)}`,
-      result: verdict(ratio <= GROWTH_MAX),
-    };
+    const before = { name: sizes[0], cost: small[index].ours.elapsedMs, ratioMax: GROWTH_MAX };
+    return costRow(`XMark ${name}, ${sizes[1]}`, duration, ours.elapsedMs, before);
   });
 }
 
@@ -42,8 +36,7 @@ export const xmark: Benchmark = {
   summary: "XMark's 20 queries at 10 and 110 MB, against BaseX",
   async run(context) {
     const { options } = context;
-    const fileOf = (megabytes: number): string =>
-      (megabytes <= 1 ? shrunkXmark : scaledXmark)(options, megabytes * MEGABYTE);
+    const fileOf = (megabytes: number): string => xmarkOfSize(options, megabytes);
     const files = context.scales(context.size(10, 0.3), context.size(110, 1)).map(fileOf);
     const operations = Array.from(
       { length: 20 },

@@ -50,8 +50,8 @@ describe('the Michigan generator', () => {
   });
 
   it('depends on its seed alone', () => {
-    expect(generate(1, 1) === generate(1, 1)).toBe(true);
-    expect(generate(1, 1) === generate(1, 2)).toBe(false);
+    const [first, again, other] = [1, 1, 2].map((seed) => generate(1, seed));
+    expect([first === again, first === other]).toEqual([true, false]);
   });
 });
 

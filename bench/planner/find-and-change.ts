@@ -1,0 +1,107 @@
+/**
+ * 64 clients each find one of XMark's people by id and give it a new name, as one update with bound variables. Each has
+ * people of its own, in a random order, and at the end every name is checked. Both systems are warmed first.
+ *
+ * deweydb syncs each commit. BaseX runs with `UPDINDEX` on, as threads of its own JVM; it flushes each update to the
+ * system and syncs none. It has one writer at a time, so it also runs with one client, and its better rate counts.
+ */
+import assert from 'node:assert/strict';
+import { statSync } from 'node:fs';
+import { open } from 'deweydb';
+import { Basex } from '../harness/basex.ts';
+import { type Benchmark, type Row, verdict } from '../harness/benchmark.ts';
+import { checkAndClose, DATABASE_TASKS, storeFile } from '../harness/database.ts';
+import { rate, size, times } from '../harness/format.ts';
+import { during, runClients } from '../harness/load.ts';
+import { Random } from '../inputs/random.ts';
+import { peopleIn, xmarkOfSize } from '../inputs/xmark.ts';
+
+const NAME = 'auction.xml';
+const CLIENTS = 64;
+const RATIO_MIN = 10;
+const UPDATE = `declare variable $id external; declare variable $turn external;
+  replace value of node //person[@id = $id]/name with concat($id, " in turn ", $turn)`;
+const CHANGED = 'string-join(//person/name[contains(., " in turn ")], ",")';
+
+interface Work {
+  /** A multiple of `CLIENTS` in number, so that going round leaves each client with the same ones. */
+  readonly ids: readonly string[];
+  readonly warmUpMs: number;
+  readonly durationMs: number;
+}
+
+/** The names that the changed people must have, by id. */
+type Names = Map<string, string>;
+
+function record(names: Names, { ids }: Work, turns: readonly number[]): void {
+  for (const [client, count] of turns.entries()) {
+    for (let turn = 0; turn < count; turn++) {
+      const id = ids[(client + turn * turns.length) % ids.length];
+      names.set(id, `${id} in turn ${turn}`);
+    }
+  }
+}
+
+function verify(names: Names, changed: string | undefined): void {
+  assert.deepEqual(changed?.split(',').sort(), [...names.values()].sort());
+}
+
+export async function changeInDewey(work: Work & { folder: string }): Promise<number> {
+  const database = await open(work.folder, { create: false, durability: 'full' });
+  const names: Names = new Map();
+  const runFor = async (durationMs: number): Promise<number> => {
+    const turns = new Array<number>(CLIENTS).fill(0);
+    const load = await runClients(CLIENTS, during(durationMs), (client) => {
+      const turn = turns[client]++;
+      const id = work.ids[(client + turn * CLIENTS) % work.ids.length];
+      return database.update(UPDATE, { document: NAME, variables: { id, turn } });
+    });
+    record(names, work, turns);
+    return load.perSecond;
+  };
+  await runFor(work.warmUpMs);
+  const perSecond = await runFor(work.durationMs);
+  verify(names, await database.serialize(CHANGED, { document: NAME }));
+  await checkAndClose(database);
+  return perSecond;
+}
+
+async function changeInBasex(basex: Basex, file: string, work: Work): Promise<number> {
+  await basex.load(file, { updindex: true });
+  const names: Names = new Map();
+  const runFor = async (clients: number, durationMs: number): Promise<number> => {
+    const { turns, elapsedMs } = await basex.runClients(UPDATE, { clients, durationMs, ids: work.ids });
+    record(names, work, turns);
+    return (1000 * turns.reduce((sum, count) => sum + count)) / elapsedMs;
+  };
+  await runFor(1, 2 * work.warmUpMs);
+  const perSecond = Math.max(await runFor(CLIENTS, work.durationMs), await runFor(1, work.durationMs));
+  verify(names, (await basex.query(CHANGED)).result);
+  return perSecond;
+}
+
+export const findAndChange: Benchmark = {
+  name: 'find-and-change',
+  summary: 'Finding a node by id and changing it as one durable update, 64 clients, against BaseX',
+  async run(context) {
+    const rows: Row[] = [];
+    for (const megabytes of context.scales(context.size(10, 0.5), context.size(110, 1))) {
+      const [folder, file] = [context.freshPath(), xmarkOfSize(context.options, megabytes)];
+      const people = peopleIn(file);
+      const order = new Random(1).permutation(people.length - (people.length % CLIENTS));
+      const ids = Array.from(order, (index) => people[index].id);
+      const work = { ids, warmUpMs: context.size(2000, 50), durationMs: context.size(3000, 200) };
+      await context.prepare(DATABASE_TASKS, storeFile, { folder, name: NAME, file });
+      const ours = await context.measure(import.meta.url, changeInDewey, { ...work, folder });
+      const row = { work: `Find by id and change in ${size(statSync(file).size)}, 64 clients`, ours: rate(ours) };
+      if (context.options.alone) {
+        rows.push(row);
+        continue;
+      }
+      const peer = await Basex.use(context, (basex) => changeInBasex(basex, file, work));
+      const [ratio, target] = [times(ours / peer), `at least ${times(RATIO_MIN)}`];
+      rows.push({ ...row, peer: `BaseX: ${rate(peer)}`, ratio, target, result: verdict(ours >= RATIO_MIN * peer) });
+    }
+    return rows;
+  },
+};
