@@ -1,4 +1,4 @@
-/** `fn:load-xquery-module`. */
+/** The functions that load code: `fn:load-xquery-module` and `fn:transform`. */
 import { expandedName } from '../../xml/model.ts';
 import type { Global } from '../core/program.ts';
 import { queryError } from '../errors.ts';
@@ -49,4 +49,7 @@ export const MODULE_FUNCTIONS: readonly BuiltIn[] = [
     },
     { isImpure: true },
   ),
+  builtIn('fn:transform', [MAP], MAP, () => {
+    throw queryError('FOXT0004', 'XSLT is not supported. Write the transformation in XQuery.');
+  }),
 ];

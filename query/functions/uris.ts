@@ -1,6 +1,7 @@
 /** The functions that escape and resolve URIs. */
 import { excerpt } from '../../xml/faults.ts';
 import { queryError } from '../errors.ts';
+import type { Run } from '../runtime/run.ts';
 import { convertPieces, tickFor } from '../values/text.ts';
 import { isAbsoluteUri, isValidUri, resolveUri, splitUri } from '../values/uri.ts';
 import { type BuiltIn, builtIn, omissible, optional } from './definition.ts';
@@ -25,10 +26,11 @@ function checkBase(base: string): void {
   throw queryError('FORG0002', `"${excerpt(base)}" cannot be a base: that must be an absolute URI, ${example}.`);
 }
 
-function resolve(relative: string, given: string | undefined, staticBase: string | undefined): string {
+function resolve(relative: string, given: string | undefined, staticBase: string | undefined, run: Run): string {
   if (!isValidUri(relative)) throw queryError('FORG0002', `"${excerpt(relative)}" is not a valid URI.`);
   if (isAbsoluteUri(relative)) return relative;
-  if (given !== undefined) checkBase(given);
+  // The base URI of a stored document is its name, which has no scheme.
+  if (given !== undefined && (isAbsoluteUri(given) || run.host.library.document(given) === undefined)) checkBase(given);
   const base = given ?? staticBase;
   if (base !== undefined) return resolveUri(relative, base);
   throw queryError('FONS0005', 'The query has no base URI. Declare one, or pass it as the second argument.');
@@ -42,6 +44,6 @@ export const URI_FUNCTIONS: readonly BuiltIn[] = [
     if (relative === undefined) return undefined;
     tickFor(relative, run);
     tickFor(base ?? '', run);
-    return resolve(relative, base, context.baseUri);
+    return resolve(relative, base, context.baseUri, run);
   }),
 ];

@@ -57,7 +57,7 @@ export function topScope(tree: Syntax.Module, source: Source, defaults: Defaults
     baseUri,
     defaultCollation: defaultCollation(settings, baseUri, source),
     decimalFormats: new Map(),
-    preservesTypes: value('construction') !== 'strip',
+    preservesTypes: value('construction') === 'preserve',
     preservesNamespaces: !value('copy-namespaces')?.startsWith('no-preserve'),
     inheritsNamespaces: !value('copy-namespaces')?.endsWith('no-inherit'),
   };

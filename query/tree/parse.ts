@@ -3,19 +3,28 @@ import { DocumentReader } from '../../xml/document-reader.ts';
 import { TEXT_DECLARATION } from '../../xml/dtd/external.ts';
 import { Decoder } from '../../xml/encoding/decoder.ts';
 import { encodingError, excerpt, type Locate, syntaxError } from '../../xml/faults.ts';
+import type { XmlName } from '../../xml/model.ts';
 import { NodeBuilder } from '../../xml/node-builder.ts';
 import { CHUNK_LENGTH } from '../../xml/source.ts';
 import { pieceEnd } from '../../xml/strings.ts';
 import { Tokenizer } from '../../xml/tokenizer.ts';
 import type { Run } from '../runtime/run.ts';
 import { TreeBuilder } from './builder.ts';
+import { attributeValue } from './constructed.ts';
 import type { MemoryNode } from './memory-node.ts';
 import type { Origin } from './node.ts';
 import { NO_SCOPE } from './scopes.ts';
 
+/** The data model has `xml:id` collapsed, whether a DTD declares it or not. */
+class ParsedTreeBuilder extends TreeBuilder {
+  override attribute(name: XmlName, value: string): void {
+    super.attribute(name, attributeValue(name, value));
+  }
+}
+
 /** It fails as `put` would, with `XML_SYNTAX`, `ENCODING` or `LIMIT`. A run can end it early. */
 export function parseDocument(source: string | Uint8Array, origin: Origin, run?: Run): MemoryNode {
-  const builder = new TreeBuilder(origin);
+  const builder = new ParsedTreeBuilder(origin);
   const reader = new DocumentReader(builder, false);
   const read = (text: string): void => {
     // Resuming with nothing declines every request for an external entity.
@@ -38,7 +47,7 @@ export function parseDocument(source: string | Uint8Array, origin: Origin, run?:
 /** Reads what an external entity may hold, as the children of a document node. */
 export function parseFragment(source: string, origin: Origin, run: Run): MemoryNode {
   const text = source.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
-  const builder = new TreeBuilder(origin);
+  const builder = new ParsedTreeBuilder(origin);
   const locate: Locate = () => tokenizer.place;
   const nodes = new NodeBuilder(builder, { scope: NO_SCOPE, keepsOuterText: true, stripWhitespace: false, locate });
   const expand = (name: string): never => {
