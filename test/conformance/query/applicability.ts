@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { QueryCase } from './catalog.ts';
-import { type CatalogElement, childrenOf, fileOf } from './elements.ts';
+import { type CatalogElement, childrenOf, contentOf, fileOf } from './elements.ts';
 
 /** What deweydb claims, by the type of dependency. */
 const CLAIMS: Readonly<Record<string, readonly string[]>> = {
@@ -12,7 +12,7 @@ const CLAIMS: Readonly<Record<string, readonly string[]>> = {
   ],
   'xml-version': ['1.0', '1.0:5+'],
   'xsd-version': ['1.1'],
-  language: ['en'],
+  language: ['en', 'de'],
   'default-language': ['en'],
   calendar: ['AD', 'ISO'],
   limits: ['year_lt_0'],
@@ -22,6 +22,8 @@ const CLAIMS: Readonly<Record<string, readonly string[]>> = {
   revalidation: ['skip'],
   put: ['document', 'element'],
 };
+
+const USES_SCHEMA = /import\s+schema|declare\s+revalidation\s+(?:strict|lax)/;
 
 function unmet({ attributes: { type, value, satisfied } }: CatalogElement): string | undefined {
   const isClaimed = value.split(' ').some((choice) => CLAIMS[type]?.includes(choice));
@@ -34,11 +36,14 @@ function lacksFile(element: CatalogElement): boolean {
   return (element.attributes.file !== undefined && !existsSync(fileOf(element))) || element.children.some(lacksFile);
 }
 
-/** Why a case does not apply, if it does not. Only what the catalog declares counts, never how the case turns out. */
+/** Why a case does not apply, if it does not. Only what the case asks for counts, never how the case turns out. */
 export function whyNotApplicable(test: QueryCase): string | undefined {
   const reason = test.dependencies.map(unmet).find((found) => found !== undefined);
   if (reason !== undefined) return reason;
-  if (childrenOf(test.environment, 'schema').length > 0) return 'has a schema in its environment';
   const parts = [...test.steps, ...test.modules, test.assertion, ...(test.environment?.children ?? [])];
-  return parts.some(lacksFile) ? 'lacks a file' : undefined;
+  if (parts.some(lacksFile)) return 'lacks a file';
+  // Not every such case declares its dependency. One that only has a validated document is run on the plain one.
+  const hasSchema = childrenOf(test.environment, 'schema').length > 0;
+  const usesIt = hasSchema && [...test.steps, ...test.modules].some((part) => USES_SCHEMA.test(contentOf(part)));
+  return usesIt ? 'imports a schema, or revalidates' : undefined;
 }

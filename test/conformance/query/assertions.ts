@@ -31,8 +31,11 @@ function evaluate({ db, query }: Outcome, expression: string): Promise<unknown[]
   return db.query(`${version}${prolog} let $result := (${body}\n) return (${expression}\n)`, query.options);
 }
 
+/** A condition is XPath: it has no entity references, and the query's default namespace does not hold in it. */
 async function holds(outcome: Outcome, condition: string): Promise<boolean> {
-  return isOnly(await evaluate(outcome, `${FN}boolean((${withOurCollations(condition)}\n))`), true);
+  const test = `${FN}boolean((${withOurCollations(condition).replaceAll('&', '&amp;')}\n))`;
+  const focused = outcome.items?.length === 1 ? `$result ! ${test}` : test;
+  return isOnly(await evaluate(outcome, `${FN}string(<verdict xmlns="">{${focused}}</verdict>)`), 'true');
 }
 
 function isOnly(items: readonly unknown[], value: unknown): boolean {

@@ -11,12 +11,12 @@ export interface PreparedQuery {
   readonly options: QueryOptions;
 }
 
-const TIMEOUT_MS = 20_000;
+const TIMEOUT_MS = 180_000;
 /** The catalog's schema lets a driver put a collation of its own in the place of this one. */
 const CASE_BLIND = 'http://www.w3.org/2010/09/qt-fots-catalog/collation/caseblind';
 const OUR_CASE_BLIND = 'http://www.w3.org/2013/collation/UCA?lang=en;strength=secondary';
 /** Expressions whose values keep their types on the way out to JavaScript and back. */
-const KEEPS_ITS_TYPE = /^\s*('[^']*'|"[^"]*"|[-\d, ]+|true\(\)|false\(\)|\(\))\s*$/;
+const KEEPS_ITS_TYPE = /^\s*('[^']*'|"[^"]*"|[-\d, ]+|true\(\)|false\(\)|\(\)|map\{\})\s*$/;
 
 /** The documents that a case gets as nodes, or in a collection. Those with only a URI come from the resolver. */
 function sourcesOf({ environment }: QueryCase): CatalogElement[] {

@@ -1,6 +1,6 @@
 /** The resolver through which a case reaches the modules, texts and collections of its environment. */
 import { readFileSync, statSync } from 'node:fs';
-import { dirname, relative, sep } from 'node:path';
+import { basename, dirname, relative, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { QueryOptions } from '../../../api/index.ts';
 import type { QueryCase } from './catalog.ts';
@@ -21,7 +21,10 @@ function isAt(element: CatalogElement, attribute: string, uri: string): boolean 
 }
 
 /** Some cases name files of the suite by relative URIs without declaring them. */
-function suiteFile(suite: string, uri: string): string | undefined {
+function suiteFile(suite: string, given: string): string | undefined {
+  // What is relative to a stored document has the form of a stored name, which is then resolved against the query.
+  const nameAt = `/${given}`.lastIndexOf(`/${basename(suite)}/`);
+  const uri = nameAt === -1 ? given : `${pathToFileURL(dirname(suite)).href}/${given.slice(nameAt)}`;
   if (!uri.startsWith(`${pathToFileURL(suite).href}/`) || /[#?]|%(?![\da-f]{2})|%2f|%00/i.test(uri)) return undefined;
   const path = fileURLToPath(uri);
   return path.startsWith(suite + sep) && statSync(path, { throwIfNoEntry: false })?.isFile() ? path : undefined;
@@ -47,6 +50,8 @@ export function resolverFor(suite: string, test: QueryCase): Resolver {
     if (request.kind === 'module') return findModules(test, uri, request.namespace);
     if (request.kind === 'collection') {
       const collection = parts.find((part) => part.name === 'collection' && isAt(part, 'uri', uri));
+      // The database would supply a default collection, where the catalog means that there is none.
+      if (collection === undefined && uri === '') throw new Error('The environment has no default collection.');
       return collection && childrenOf(collection, 'source').map((source) => storedName(suite, fileOf(source)));
     }
     const declared = parts
