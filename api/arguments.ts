@@ -15,6 +15,7 @@ import {
   type Rules,
 } from '../base/options.ts';
 import { isPageSize } from '../buffer/superblock.ts';
+import { parsePattern } from '../indexes/pattern-text.ts';
 import { documentNameBytesMax, isRelativePath } from '../records/catalog.ts';
 import type { ChangesOptions } from '../txn/change-feed.ts';
 import type { CompactOptions } from '../txn/compaction.ts';
@@ -22,6 +23,7 @@ import type { Engine } from '../txn/engine.ts';
 import type { ImportJob, ImportOptions } from '../txn/imports.ts';
 import type { IndexOptions, SetIndexesOptions } from '../txn/index-settings.ts';
 import { type OpenOptions, PROTOCOLS, type TransactionOptions } from '../txn/settings.ts';
+import type { StatsOptions } from '../txn/stats.ts';
 import { XmlFragment } from '../xml/fragment.ts';
 import type { DtdResolver } from '../xml/parse.ts';
 import type { SerializerOptions } from '../xml/serializer.ts';
@@ -104,6 +106,8 @@ export const STREAM_RULES: Rules<StreamOptions> = { ...GET_RULES, encoding: A_ST
 export const CHANGES_RULES: Rules<ChangesOptions> = { since: aWholeNumber(0), follow: A_BOOLEAN, signal: A_SIGNAL };
 export const COMPACT_RULES: Rules<CompactOptions> = { keepChanges: A_BOOLEAN };
 
+export const STATS_RULES: Rules<StatsOptions> = { space: A_BOOLEAN };
+
 export const INDEX_RULES: Rules<IndexOptions> = {
   fullText: A_BOOLEAN,
   exclude: {
@@ -112,6 +116,10 @@ export const INDEX_RULES: Rules<IndexOptions> = {
   },
 };
 export const SET_INDEXES_RULES: Rules<SetIndexesOptions> = { onProgress: A_FUNCTION };
+
+export function checkPattern(text: string): void {
+  parsePattern(text);
+}
 
 /** For a name that is looked up. One that could not be stored is simply not found. */
 export function checkName(name: string): void {

@@ -3,6 +3,7 @@ import { invalidArgument } from '../base/errors.ts';
 import { A_FUNCTION, checkArgument, checkOptions } from '../base/options.ts';
 import { Slicer } from '../base/slices.ts';
 import { RealDisk } from '../disk/real-disk.ts';
+import { measureSpace, type Space } from '../nodes/space.ts';
 import { backup } from '../txn/backup.ts';
 import { ChangeFeed, type ChangesOptions, type CommitChanges } from '../txn/change-feed.ts';
 import { type CheckResult, check } from '../txn/check.ts';
@@ -12,7 +13,7 @@ import type { ImportJob } from '../txn/imports.ts';
 import { type IndexOptions, type SetIndexesOptions, setIndexes } from '../txn/index-settings.ts';
 import type { TransactionOptions } from '../txn/settings.ts';
 import type { Lease } from '../txn/snapshots.ts';
-import { type Stats, statsOf } from '../txn/stats.ts';
+import { type Stats, type StatsOptions, statsOf } from '../txn/stats.ts';
 import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
 import {
@@ -31,6 +32,7 @@ import {
   type PutFileOptions,
   type PutOptions,
   SET_INDEXES_RULES,
+  STATS_RULES,
   STREAM_RULES,
   type StreamOptions,
   sourceOf,
@@ -284,8 +286,15 @@ export class Database implements AsyncDisposable {
     return check(this.#engine);
   }
 
-  async stats(): Promise<Stats> {
-    return statsOf(this.#engine);
+  /** With `space`, also how the pages divide into structure, values and indexes. */
+  stats(options: StatsOptions & { readonly space: true }): Promise<Stats & { readonly space: Space }>;
+  stats(options?: StatsOptions): Promise<Stats>;
+  async stats(options?: StatsOptions): Promise<Stats> {
+    checkOptions('stats', options, STATS_RULES);
+    const stats = statsOf(this.#engine);
+    if (!options?.space) return stats;
+    const space = await this.#withLease((lease) => new Slicer().run(measureSpace(lease.trees), () => lease.check()));
+    return { ...stats, space };
   }
 
   /** Copies one snapshot into a new or empty folder, beside other work. Gives the last commit in the copy. */

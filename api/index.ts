@@ -1,5 +1,6 @@
 export { DeweyError, type ErrorCode } from '../base/errors.ts';
 export type { Change, NodeChange } from '../nodes/changes.ts';
+export type { Space } from '../nodes/space.ts';
 export type { PlanActuals, PlanNode, PlanPath } from '../query/explain/plan.ts';
 export type { Resource, ResourceRequest } from '../query/runtime/host.ts';
 export type { NodeKind } from '../records/record.ts';
@@ -8,7 +9,7 @@ export type { CheckResult } from '../txn/check.ts';
 export type { CompactOptions, CompactResult } from '../txn/compaction.ts';
 export type { IndexOptions, IndexProgress, SetIndexesOptions } from '../txn/index-settings.ts';
 export type { OpenOptions, TransactionOptions } from '../txn/settings.ts';
-export type { Stats } from '../txn/stats.ts';
+export type { Stats, StatsOptions } from '../txn/stats.ts';
 export { type XmlFragment, type XmlValue, xml } from '../xml/fragment.ts';
 export type { DtdRequest, DtdResolver } from '../xml/parse.ts';
 export type { XmlSource } from '../xml/source.ts';

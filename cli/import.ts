@@ -11,7 +11,7 @@ import { interruptible } from './interrupts.ts';
 import { printNote, printResult } from './output.ts';
 import { type Progress, withProgress } from './progress.ts';
 import { counted, grouped } from './text.ts';
-import { checkUsage, databaseCommand, examples, type JsonFlag, notEmpty, refuseUsage } from './usage.ts';
+import { checkUsage, databaseCommand, examples, type JsonFlag, notEmpty, refuseUsage, repeated } from './usage.ts';
 
 interface ImportFlags extends JsonFlag, Pick<PutFolderOptions, 'include' | 'encoding' | 'stripWhitespace' | 'binary'> {
   readonly as?: string;
@@ -27,7 +27,7 @@ export function addImportCommand(program: Command): void {
     )
     .argument('<INPUT...>', 'a file, a folder, or - for standard input')
     .option('--as <NAME>', 'the name for one file, or the collection for a folder or several files', notEmpty)
-    .option('--include <GLOB>', 'in folders, take only files that match; repeatable', addGlob)
+    .option('--include <GLOB>', 'in folders, take only files that match; repeatable', repeated)
     .option('--encoding <E>', 'read this encoding, whatever the files declare')
     .option('--dtd', "read external DTDs and entities from each file's folder")
     .option('--strip-whitespace', 'drop text that is only white space')
@@ -44,10 +44,6 @@ export function addImportCommand(program: Command): void {
       ),
     )
     .action(runImport);
-}
-
-function addGlob(glob: string, earlier: string[] = []): string[] {
-  return [...earlier, notEmpty(glob)];
 }
 
 /** The name that `--as` gives to the one input, or undefined if it is a collection or absent. */

@@ -6,7 +6,7 @@ import { withDatabase } from './access.ts';
 import { reportFailure } from './failures.ts';
 import { printResult } from './output.ts';
 import { withProgress } from './progress.ts';
-import { byteSize, counted, grouped } from './text.ts';
+import { byteSize, columns, counted, grouped } from './text.ts';
 import { databaseCommand, examples, type JsonFlag, notEmpty } from './usage.ts';
 
 export function addMaintenanceCommands(program: Command): void {
@@ -35,8 +35,9 @@ export function addMaintenanceCommands(program: Command): void {
 }
 
 async function runStats(folder: string, { json }: JsonFlag): Promise<void> {
-  const stats = await withDatabase(folder, 'read', (db) => db.stats());
-  const { file } = stats;
+  const stats = await withDatabase(folder, 'read', (db) => db.stats({ space: true }));
+  const { file, space } = stats;
+  const { pathBytes, valueBytes, wordBytes } = space.indexes;
   const rows = {
     Documents: grouped(stats.documents),
     Nodes: grouped(stats.nodes),
@@ -44,15 +45,14 @@ async function runStats(folder: string, { json }: JsonFlag): Promise<void> {
     Paths: grouped(stats.paths),
     'Last commit': grouped(stats.sequence),
     'Data file': byteSize(file.bytes),
+    '  Structure': `${byteSize(space.structureBytes)}, with ${space.bytesPerLabel.toFixed(2)} bytes per label`,
+    '  Values': byteSize(space.valueBytes),
+    '  Indexes': `${byteSize(space.indexBytes)}: paths ${byteSize(pathBytes)}, values ${byteSize(valueBytes)}, words ${byteSize(wordBytes)}`,
     Pages: `${grouped(file.usedPages)} used, ${grouped(file.freePages)} free, ${grouped(file.pageBytes)} bytes each`,
     Log: byteSize(stats.log.bytes),
     Format: String(stats.formatVersion),
   };
-  await printResult(
-    json,
-    stats,
-    Object.entries(rows).map(([label, value]) => label.padEnd(13) + value),
-  );
+  await printResult(json, stats, columns(Object.entries(rows)));
 }
 
 async function runCheck(folder: string, { json }: JsonFlag): Promise<void> {

@@ -6,6 +6,7 @@ import { addDocumentCommands } from './documents.ts';
 import { addExportCommand } from './export.ts';
 import { EXIT_FAILURE, EXIT_USAGE, reportFailure } from './failures.ts';
 import { addImportCommand } from './import.ts';
+import { addIndexCommand } from './indexes.ts';
 import { addMaintenanceCommands } from './maintenance.ts';
 import { ignoreStreamErrors, OutputClosed, printNote } from './output.ts';
 import { addQueryCommands } from './query/commands.ts';
@@ -36,6 +37,7 @@ function createProgram(): Command {
   addExportCommand(program);
   addQueryCommands(program);
   addDocumentCommands(program);
+  addIndexCommand(program);
   addMaintenanceCommands(program);
   for (const command of program.commands) {
     command.showHelpAfterError(

@@ -14,20 +14,24 @@ export function eraseProgress(): void {
   isShown = false;
 }
 
+/** `share` is from 0 to 1, for work that is counted in neither bytes nor files. */
+type State = Partial<FolderProgress> & { readonly share?: number };
+
 /** The work updates it as often as it likes, and a timer draws it. */
 export class Progress {
   /** If set, the bar goes by bytes and not by files. */
   bytesTotal: number | undefined;
-  #state: Partial<FolderProgress> = {};
+  #state: State = {};
 
-  readonly update = (state: Partial<FolderProgress>): void => {
+  readonly update = (state: State): void => {
     this.#state = state;
   };
 
   describe(label: string, elapsedMs: number): string {
-    const { files = 0, filesTotal = 0, bytes } = this.#state;
+    const { files = 0, filesTotal = 0, bytes, share } = this.#state;
     const parts = [label];
-    if (this.bytesTotal) parts.push(bar((bytes ?? 0) / this.bytesTotal));
+    if (share !== undefined) parts.push(bar(share));
+    else if (this.bytesTotal) parts.push(bar((bytes ?? 0) / this.bytesTotal));
     else if (filesTotal > 1) parts.push(bar(files / filesTotal));
     if (filesTotal > 1) parts.push(`${grouped(files)}/${grouped(filesTotal)}`);
     if (bytes !== undefined) parts.push(byteSize(bytes));

@@ -33,3 +33,10 @@ export function byteSize(bytes: number): string {
   for (; size >= 999.95 && unit < BYTE_UNITS.length - 1; unit++) size /= 1000;
   return `${size.toFixed(unit === 0 ? 0 : 1)} ${BYTE_UNITS[unit]}`;
 }
+
+/** A line for each row, with each cell but the last as wide as its column. */
+export function columns(rows: readonly (readonly string[])[]): string[] {
+  const widths: number[] = [];
+  for (const row of rows) for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length);
+  return rows.map((row) => row.map((cell, at) => (at === row.length - 1 ? cell : cell.padEnd(widths[at]))).join('  '));
+}

@@ -15,6 +15,11 @@ export function notEmpty(value: string): string {
   return value;
 }
 
+/** Gathers the values of an option that may be repeated. */
+export function repeated(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, notEmpty(value)];
+}
+
 function databaseFolder(value: string): string {
   if (value === ':memory:') throw new InvalidArgumentError('That database would end with the command. Name a folder.');
   return notEmpty(value);

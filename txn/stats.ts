@@ -1,4 +1,5 @@
 import { FORMAT_VERSION } from '../buffer/superblock.ts';
+import type { Space } from '../nodes/space.ts';
 import type { Engine } from './engine.ts';
 import type { SnapshotStats } from './snapshots.ts';
 
@@ -39,6 +40,13 @@ export interface Stats {
     readonly timeouts: number;
   };
   readonly snapshots: SnapshotStats;
+  /** If it was asked for. */
+  readonly space?: Space;
+}
+
+export interface StatsOptions {
+  /** Adds `space`, for which pages are read. */
+  readonly space?: boolean;
 }
 
 export function statsOf(engine: Engine): Stats {
