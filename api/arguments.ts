@@ -64,6 +64,7 @@ export const OPEN_RULES: Rules<OpenOptions> = {
     expected: 'a power of two from 1024 to 32768',
     accepts: (value) => typeof value === 'number' && isPageSize(value),
   },
+  workers: aWholeNumber(0, 256),
 };
 
 export const COMMIT_RULES: Rules<CommitOptions> = {

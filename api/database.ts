@@ -13,7 +13,7 @@ import type { ImportJob } from '../txn/imports.ts';
 import { type IndexOptions, type SetIndexesOptions, setIndexes } from '../txn/index-settings.ts';
 import type { TransactionOptions } from '../txn/settings.ts';
 import type { Lease } from '../txn/snapshots.ts';
-import { type Stats, type StatsOptions, statsOf } from '../txn/stats.ts';
+import { type Stats as EngineStats, type StatsOptions, statsOf } from '../txn/stats.ts';
 import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
 import {
@@ -52,8 +52,9 @@ import {
 import { type FoundFiles, findFiles } from './find-files.ts';
 import { pathOf, putFile } from './put-file.ts';
 import { type PutFolderResult, putFiles } from './put-folder.ts';
+import { Dispatcher, type WorkerStats } from './query/dispatcher.ts';
 import { Evaluation } from './query/evaluation.ts';
-import { type Opener, PacedPuller, resultStream } from './query/iteration.ts';
+import type { Opener, StreamForm } from './query/forms.ts';
 import { LockingCall } from './query/locking-call.ts';
 import {
   checkQuery,
@@ -66,19 +67,26 @@ import {
   UPDATE_RULES,
   type UpdateOptions,
 } from './query/options.ts';
+import { PacedPuller } from './query/paced-puller.ts';
 import { Plan } from './query/plan.ts';
 import type { QueryValue } from './query/results.ts';
 import { detachingView } from './query/view.ts';
 import { checkPrefix, type DocumentInfo, documentInfo, Snapshot } from './snapshot.ts';
 import { type CommitResult, Transaction } from './transaction.ts';
 
+export interface Stats extends EngineStats {
+  readonly workers: WorkerStats;
+}
+
 /** An open database. One object serves a whole process: any number of calls may be under way at once. */
 export class Database implements AsyncDisposable {
   readonly #engine: Engine;
+  readonly #dispatcher: Dispatcher;
 
   /** @internal */
   constructor(engine: Engine) {
     this.#engine = engine;
+    this.#dispatcher = new Dispatcher(engine);
   }
 
   /** The number of the last commit. */
@@ -185,18 +193,21 @@ export class Database implements AsyncDisposable {
 
   /** Runs XQuery on one snapshot. `Item` is what the caller knows the items to be: it is not checked. */
   async query<Item = QueryValue>(text: string, options?: QueryOptions): Promise<Item[]> {
-    const checked = checkQuery('query', text, options, QUERY_RULES);
-    return this.#withLease((lease) => new Evaluation(text, checked, detachingView(lease)).results() as Item[]);
+    return this.#dispatcher.run('values', text, checkQuery('query', text, options, QUERY_RULES)) as Promise<Item[]>;
   }
 
   /** The same an item at a time, in bounded memory. It holds a snapshot from now until it ends or is returned from. */
   iterate<Item = QueryValue>(text: string, options?: QueryOptions): AsyncIterableIterator<Item> & AsyncDisposable {
-    return this.pull(text, checkQuery('iterate', text, options, QUERY_RULES), resultStream);
+    return this.pull(text, checkQuery('iterate', text, options, QUERY_RULES), 'iterated');
   }
 
-  /** @internal For the command line, which reads a result in a form of its own. The options have been checked. */
-  pull<Value>(text: string, options: QueryOptions, open: Opener): AsyncIterableIterator<Value> & AsyncDisposable {
-    return new PacedPuller(this.#engine.snapshots.open(), text, options, open);
+  /** @internal For the front ends, which read a result in forms of their own. The options have been checked. */
+  pull<Value>(
+    text: string,
+    options: SerializeOptions,
+    form: StreamForm | Opener,
+  ): AsyncIterableIterator<Value> & AsyncDisposable {
+    return new PacedPuller(this.#dispatcher, this.#engine.snapshots.open(), text, options, form);
   }
 
   /** @internal For the shell, which takes both kinds. */
@@ -206,14 +217,12 @@ export class Database implements AsyncDisposable {
 
   /** A query's result as XML, or as whatever its output declarations and `options.output` ask for. */
   async serialize(text: string, options?: SerializeOptions): Promise<string> {
-    const checked = checkQuery('serialize', text, options, SERIALIZE_RULES);
-    return this.#withLease((lease) => new Evaluation(text, checked, detachingView(lease)).serialized(checked.output));
+    return this.#dispatcher.run('text', text, checkQuery('serialize', text, options, SERIALIZE_RULES));
   }
 
   /** How a query or an update would be answered. It changes nothing. */
   async explain(text: string, options?: ExplainOptions): Promise<Plan> {
-    const checked = checkQuery('explain', text, options, EXPLAIN_RULES);
-    return this.#withLease((lease) => new Plan(Evaluation.explaining(text, checked, detachingView(lease)).plan()));
+    return new Plan(await this.#dispatcher.run('plan', text, checkQuery('explain', text, options, EXPLAIN_RULES)));
   }
 
   /** Runs XQuery Update as one transaction. */
@@ -291,7 +300,7 @@ export class Database implements AsyncDisposable {
   stats(options?: StatsOptions): Promise<Stats>;
   async stats(options?: StatsOptions): Promise<Stats> {
     checkOptions('stats', options, STATS_RULES);
-    const stats = statsOf(this.#engine);
+    const stats = { ...statsOf(this.#engine), workers: this.#dispatcher.stats };
     if (!options?.space) return stats;
     const space = await this.#withLease((lease) => new Slicer().run(measureSpace(lease.trees), () => lease.check()));
     return { ...stats, space };
@@ -311,8 +320,10 @@ export class Database implements AsyncDisposable {
   }
 
   /** Waits for commits and maintenance that have begun. Other transactions, imports and snapshots end with `CLOSED`. */
-  close(): Promise<void> {
-    return this.#engine.close();
+  async close(): Promise<void> {
+    const closing = this.#engine.close();
+    await Promise.allSettled([closing, this.#dispatcher.close()]);
+    return closing;
   }
 
   [Symbol.asyncDispose](): Promise<void> {

@@ -9,7 +9,7 @@ export type { CheckResult } from '../txn/check.ts';
 export type { CompactOptions, CompactResult } from '../txn/compaction.ts';
 export type { IndexOptions, IndexProgress, SetIndexesOptions } from '../txn/index-settings.ts';
 export type { OpenOptions, TransactionOptions } from '../txn/settings.ts';
-export type { Stats, StatsOptions } from '../txn/stats.ts';
+export type { StatsOptions } from '../txn/stats.ts';
 export { type XmlFragment, type XmlValue, xml } from '../xml/fragment.ts';
 export type { DtdRequest, DtdResolver } from '../xml/parse.ts';
 export type { XmlSource } from '../xml/source.ts';
@@ -21,7 +21,7 @@ export type {
   PutOptions,
   StreamOptions,
 } from './arguments.ts';
-export type { Database } from './database.ts';
+export type { Database, Stats } from './database.ts';
 export type { SnapshotAttr } from './dom/attribute.ts';
 export type { SnapshotNamedNodeMap } from './dom/attribute-map.ts';
 export type { SnapshotComment, SnapshotProcessingInstruction, SnapshotText } from './dom/character-data.ts';

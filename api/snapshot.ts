@@ -12,7 +12,7 @@ import { EventIterator, type XmlEvent } from './events.ts';
 import { boundedPieces, requireEntry } from './export.ts';
 import { DomView } from './query/dom-view.ts';
 import { Evaluation } from './query/evaluation.ts';
-import { Puller, resultStream } from './query/iteration.ts';
+import { STREAMS } from './query/forms.ts';
 import {
   checkQuery,
   EXPLAIN_RULES,
@@ -23,6 +23,7 @@ import {
   type SerializeOptions,
 } from './query/options.ts';
 import { Plan } from './query/plan.ts';
+import { Puller } from './query/puller.ts';
 import type { QueryValue } from './query/results.ts';
 
 export interface DocumentInfo {
@@ -90,7 +91,7 @@ export class Snapshot implements AsyncDisposable, Disposable {
 
   /** The same an item at a time. */
   iterate<Item = QueryValue<SnapshotNode>>(text: string, options?: QueryOptions): IterableIterator<Item> {
-    return new Puller(text, checkQuery('iterate', text, options, QUERY_RULES), this.#view, resultStream);
+    return new Puller(text, checkQuery('iterate', text, options, QUERY_RULES), this.#view, STREAMS.iterated);
   }
 
   serialize(text: string, options?: SerializeOptions): string {

@@ -17,6 +17,7 @@ export const limits = {
   openSnapshots: 1_000_000,
   /** Snapshots of the same commit count once. */
   heldVersions: 10_000,
+  waitingQueries: 1_024,
 } as const;
 
 /** `what` reads as a noun phrase, such as "the depth of nested elements". */

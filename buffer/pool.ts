@@ -96,7 +96,7 @@ export class Pool {
       if (page.usedAt > page.queuedAt + SAME_VISIT) {
         queue.delete(page);
         this.#enqueue(page, this.#main);
-      } else if (this.#tryClean(page)) {
+      } else if (this.tryClean(page)) {
         this.drop(page.id);
         if (queue === this.#probation) this.#ghosts.add(page.id);
       }
@@ -108,7 +108,8 @@ export class Pool {
     queue.add(page);
   }
 
-  #tryClean(page: Page): boolean {
+  /** POOL-2. */
+  tryClean(page: Page): boolean {
     try {
       if (this.writeFailure === undefined) this.clean(page);
     } catch (error) {

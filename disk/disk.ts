@@ -21,6 +21,8 @@ export interface Disk {
 export type OpenMode = 'read' | 'write' | 'create';
 
 export interface DiskFile {
+  /** Set if other threads can read the same bytes through it. They must not close it. */
+  readonly descriptor?: number | undefined;
   /** Fills `target` unless the file ends first, and gives the number of bytes read. */
   read(target: Uint8Array, position: number): number;
   /** Writes all of `source`, or throws having written some of it. */

@@ -15,6 +15,10 @@ export class MemoryFile implements DiskFile {
     this.#size = this.#baseSize;
   }
 
+  get descriptor(): number | undefined {
+    return this.#chunks.size === 0 ? this.#base?.descriptor : undefined;
+  }
+
   read(target: Uint8Array, position: number): number {
     const length = Math.max(0, Math.min(target.length, this.#size - position));
     for (let done = 0; done < length; ) {

@@ -102,6 +102,10 @@ class RealFile implements DiskFile {
     this.#descriptor = descriptor;
   }
 
+  get descriptor(): number {
+    return this.#descriptor;
+  }
+
   read(target: Uint8Array, position: number): number {
     return attempt('read', this.#path, () => {
       let done = 0;

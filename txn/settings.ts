@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { SLICE_MS } from '../base/slices.ts';
 import { PAGE_BYTES } from '../buffer/page.ts';
 import { LOCKX } from '../locking/lockx.ts';
@@ -29,6 +30,8 @@ export interface OpenOptions {
   readonly changeRetentionBytes?: number;
   /** The page size of a new database. 16,384 by default; smaller pages lower some limits. */
   readonly pageBytes?: number;
+  /** How many long queries run at once on worker threads: one for each core by default, up to 4. 0 for none. */
+  readonly workers?: number;
 }
 
 /** Thresholds that are no options. Tests lower them, so that small inputs take the paths of large ones. */
@@ -45,6 +48,10 @@ export interface Tuning {
   readonly checkpointLogBytes: number;
   readonly checkpointCommits: number;
   readonly checkpointPageBytes: number;
+  /** How long a query may hold the event loop before it moves to a worker. With 0 it starts there. */
+  readonly inlineMs: number;
+  /** A scan is split across workers if each gets at least this many entries. */
+  readonly splitEntries: number;
 }
 
 export type Settings = Required<Omit<OpenOptions, 'changeRetentionBytes' | 'fullText'>> & OpenOptions & Tuning;
@@ -58,6 +65,7 @@ export const DEFAULT_SETTINGS: Settings = {
   create: true,
   readOnly: false,
   pageBytes: PAGE_BYTES.usual,
+  workers: Math.min(availableParallelism(), 4),
   sliceMs: SLICE_MS,
   smallCommitWork: 16_384,
   smallDocumentBytes: 512 * KIB,
@@ -68,6 +76,8 @@ export const DEFAULT_SETTINGS: Settings = {
   checkpointLogBytes: 4 * MIB,
   checkpointCommits: 20_000,
   checkpointPageBytes: 32 * MIB,
+  inlineMs: 16,
+  splitEntries: 2048,
 };
 
 export interface TransactionOptions {

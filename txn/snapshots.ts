@@ -10,6 +10,7 @@ import type { Health } from './health.ts';
 export class Lease {
   readonly version: Version;
   readonly openedAt = performance.now();
+  onClose: (() => void) | undefined;
   readonly #snapshots: Snapshots;
   readonly #health: Health;
   #isOpen = true;
@@ -41,8 +42,10 @@ export class Lease {
 
   close(): void {
     this.#unwatch?.();
-    if (this.#isOpen) this.#snapshots.release(this);
+    if (!this.#isOpen) return;
+    this.#snapshots.release(this);
     this.#isOpen = false;
+    this.onClose?.();
   }
 }
 

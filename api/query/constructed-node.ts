@@ -33,10 +33,10 @@ export class ConstructedNode extends DetachedNode<null> {
   #attributes: ConstructedNodeList | undefined;
 
   /** @internal */
-  constructor(node: MemoryNode, relatives?: Map<MemoryNode, ConstructedNode>) {
+  constructor(node: MemoryNode, relatives?: Map<MemoryNode, ConstructedNode>, value = node.stringValue()) {
     const kind = node.kind === NODE.namespace ? 'namespace' : kindName(node.kind as Kind);
     const name = node.nodeName?.qualified || null;
-    super({ document: null, nodeId: null, ref: null, kind, name, value: node.stringValue() });
+    super({ document: null, nodeId: null, ref: null, kind, name, value });
     this.#node = node;
     this.#relatives = relatives;
   }

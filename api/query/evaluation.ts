@@ -9,11 +9,11 @@ import { printExpression } from '../../query/explain/print.ts';
 import { Recording } from '../../query/explain/recording.ts';
 import { categoryOf } from '../../query/normalize/updating.ts';
 import { type OutputParameters, outputParameters } from '../../query/output/parameters.ts';
-import { serialize } from '../../query/output/serialize.ts';
+import { serialize, serializeInPieces } from '../../query/output/serialize.ts';
 import { Run } from '../../query/runtime/run.ts';
 import { StoredNode } from '../../query/stored/stored-node.ts';
 import type { Item, Sequence } from '../../query/values/items.ts';
-import type { Stream } from '../../query/values/stream.ts';
+import { type Stream, streamOf } from '../../query/values/stream.ts';
 import { compileAfresh, compiled } from './cache.ts';
 import type { ExplainOptions, QueryOptions, SerializeOptions } from './options.ts';
 import { resultOf } from './results.ts';
@@ -25,33 +25,44 @@ const NO_VARIABLES: NonNullable<QueryOptions['variables']> = {};
 /** A query that is compiled and has its input. It is asked for one kind of result, once. */
 export class Evaluation {
   readonly run: Run;
+  readonly query: CompiledQuery;
+  /** Of the variables in `input`. */
+  readonly names: readonly string[];
+  readonly input: QueryInput;
   readonly #view: View;
-  readonly #query: CompiledQuery;
-  readonly #input: QueryInput;
   /** A query that is to be explained is compiled for that, and not cached. */
   readonly #recording: Recording | undefined;
 
   /** The options have been checked. */
   constructor(text: string, options: QueryOptions, view: View, recording?: Recording) {
     const { library } = view;
-    const { resolver: resolve, onTrace, timezone = 0, timeoutMs, signal, variables = NO_VARIABLES } = options;
+    const {
+      resolver: resolve,
+      onTrace,
+      timezone = 0,
+      timeoutMs,
+      memoryBytes,
+      signal,
+      variables = NO_VARIABLES,
+    } = options;
     library.check();
     throwIfAborted(signal);
-    const run = new Run({ library, resolve, onTrace, timezone, timeoutMs, signal });
+    const run = new Run({ library, resolve, onTrace, timezone, timeoutMs, memoryBytes, signal });
     library.serve(run);
     let names = Object.keys(variables);
     if (names.some((name) => variables[name] === undefined))
       names = names.filter((name) => variables[name] !== undefined);
     this.run = run;
+    this.names = names;
     this.#view = view;
-    this.#query =
+    this.query =
       recording === undefined
         ? compiled(text, names, options, run.host)
         : compileAfresh(text, names, options, run.host, recording);
     this.#recording = recording;
     const binder = new Binder(view, run, options, this.isUpdating);
     const values: Sequence[] = names.map((name) => binder.variable(name, variables[name]));
-    this.#input = { contextItem: contextItemOf(options, view, binder), variables: values };
+    this.input = { contextItem: contextItemOf(options, view, binder), variables: values };
   }
 
   /** One that gives a `plan`. */
@@ -66,68 +77,82 @@ export class Evaluation {
   }
 
   get isUpdating(): boolean {
-    return this.#query.program.isUpdating;
+    return this.query.program.isUpdating;
   }
 
   items(): Stream {
     this.#refuseUpdating();
-    return this.#query.stream(this.run, this.#input);
+    return this.query.stream(this.run, this.input);
   }
 
   results(): unknown[] {
     this.#refuseUpdating();
-    const items = this.#query.all(this.run, this.#input);
+    const items = this.query.all(this.run, this.input);
     return guarded(() => items.map((item) => resultOf(item, this.#view, this.run)));
   }
 
   /** The same, worked out as they are read. */
   resultStream(): Stream<unknown> {
-    const items = this.items();
-    const next = (): unknown => {
-      const item = items.next();
-      return item === undefined ? undefined : resultOf(item, this.#view, this.run);
-    };
-    return { next: () => guarded(next) };
+    return this.#presenting(this.items());
+  }
+
+  /** It fails where `results` would, but holds only the items, and one value at a time. */
+  wholeResultStream(): Stream<unknown> {
+    this.#refuseUpdating();
+    return this.#presenting(streamOf(this.query.all(this.run, this.input)));
   }
 
   /** The names and values that the prolog declares. */
   get declaredOutput(): ReadonlyMap<string, string> {
-    return this.#query.program.output;
+    return this.query.program.output;
   }
 
   parameters(output: SerializeOptions['output']): OutputParameters {
-    return outputParameters(this.declaredOutput, this.#query.program.context, output, this.run);
+    return outputParameters(this.declaredOutput, this.query.program.context, output, this.run);
   }
 
   serialized(output: SerializeOptions['output']): string {
     return guarded(() => serialize(this.items(), this.parameters(output), this.run));
   }
 
+  serializedPieces(output: SerializeOptions['output']): Stream<string> {
+    const pieces = guarded(() => serializeInPieces(this.items(), this.parameters(output), this.run));
+    return { next: () => guarded(() => pieces.next()) };
+  }
+
   /** Leaves the pending updates with the run. */
   gatherUpdates(): void {
-    if (!this.isUpdating && categoryOf(this.#query.program.body) === 'simple') {
+    if (!this.isUpdating && categoryOf(this.query.program.body) === 'simple') {
       throw invalidArgument(
         'This query gives a value and changes nothing. Run it with query; update is for insert, delete, replace, ' +
           'rename and put.',
       );
     }
-    this.#query.all(this.run, this.#input);
+    this.query.all(this.run, this.input);
   }
 
   /** With `analyze` it runs the query. An update's changes are gathered, and go no further. */
   plan(): PlanData {
     const recording = this.#recording as Recording;
-    const { contextItem } = this.#input;
+    const { contextItem } = this.input;
     const document = contextItem instanceof StoredNode ? contextItem.document.entry.label : undefined;
     const sight = { trees: this.#view.trees, document, print: printExpression };
     return guarded(() => {
       recording.complete();
       if (recording.isMeasured) {
-        const items = this.#query.stream(this.run, this.#input);
+        const items = this.query.stream(this.run, this.input);
         while (items.next() !== undefined) this.run.tick();
       }
-      return planOf(recording, this.#query.analysis, sight, this.isUpdating);
+      return planOf(recording, this.query.analysis, sight, this.isUpdating);
     });
+  }
+
+  #presenting(items: Stream): Stream<unknown> {
+    const next = (): unknown => {
+      const item = items.next();
+      return item === undefined ? undefined : resultOf(item, this.#view, this.run);
+    };
+    return { next: () => guarded(next) };
   }
 
   #refuseUpdating(): void {

@@ -9,6 +9,7 @@ import {
   aWholeNumber,
   checkArgument,
   checkOptions,
+  orInfinity,
   type Rules,
 } from '../../base/options.ts';
 import type { Resource, ResourceRequest } from '../../query/runtime/host.ts';
@@ -40,6 +41,8 @@ export interface QueryOptions {
   readonly onTrace?: (value: string, label: string) => void;
   readonly signal?: AbortSignal;
   readonly timeoutMs?: number;
+  /** The most heap that the query may hold, from 1 MiB. Beyond that it fails with `LIMIT`. */
+  readonly memoryBytes?: number;
   /** `false` answers by plain navigation. */
   readonly optimize?: boolean;
 }
@@ -75,6 +78,7 @@ export const QUERY_RULES: Rules<QueryOptions> = {
     expected: 'a number of milliseconds from 0, or Infinity',
     accepts: (value) => typeof value === 'number' && value >= 0,
   },
+  memoryBytes: orInfinity(aWholeNumber(2 ** 20)),
   optimize: A_BOOLEAN,
 };
 
@@ -115,5 +119,7 @@ export function copyOptions<Options extends QueryOptions>(options: Options): Opt
     name,
     Array.isArray(value) ? [...value] : value,
   ]);
-  return { ...options, variables: Object.fromEntries(variables), namespaces: { ...options.namespaces } };
+  const copy = { ...options, variables: Object.fromEntries(variables), namespaces: { ...options.namespaces } };
+  const { output } = options as SerializeOptions;
+  return output === undefined ? copy : { ...copy, output: { ...output } };
 }

@@ -30,8 +30,8 @@ export class QueryFunction {
   readonly arity: number;
 
   /** @internal */
-  constructor({ name, arity }: FunctionItem) {
-    this.name = name?.qualified ?? null;
+  constructor(name: string | null, arity: number) {
+    this.name = name;
     this.arity = arity;
   }
 
@@ -50,7 +50,7 @@ export function resultOf(item: Item, view: View, run: Run): unknown {
   }
   if (!(item instanceof FunctionItem)) return atomicResult(item as Atomic);
   if (item instanceof XArray) return item.members.map((member) => memberResult(member, view, run));
-  if (!(item instanceof XMap)) return new QueryFunction(item);
+  if (!(item instanceof XMap)) return new QueryFunction(item.name?.qualified ?? null, item.arity);
   const entries = new Map<AtomicValue, unknown>();
   for (const [key, value] of item.entries()) entries.set(atomicResult(key), memberResult(value, view, run));
   return entries;

@@ -28,6 +28,15 @@ import type { View } from './view.ts';
 
 const EXPECTED = 'a string, number, bigint, boolean, Date, bytes, null, node, xml fragment, array, Map or plain object';
 
+/** A value that has been read before, in another thread. */
+export class BoundValue {
+  readonly items: Sequence;
+
+  constructor(items: Sequence) {
+    this.items = items;
+  }
+}
+
 /** Reads the values of one call. */
 export class Binder {
   readonly #view: View;
@@ -66,6 +75,7 @@ export class Binder {
     if (value === null) return EMPTY;
     const own = this.#view.ownNode(value);
     if (own !== undefined) return [own];
+    if (value instanceof BoundValue) return value.items;
     if (depth === queryLimits.nesting) {
       throw invalidArgument(`The value of ${this.#what} contains itself, or is nested more than ${depth} deep.`);
     }

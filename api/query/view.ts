@@ -17,6 +17,6 @@ export interface View {
 }
 
 /** Its results are plain data, and outlive the snapshot. */
-export function detachingView(lease: Lease): View {
+export function detachingView(lease: Pick<Lease, 'trees' | 'check'>): View {
   return { library: new SnapshotLibrary(lease), trees: lease.trees, present: detach, ownNode: () => undefined };
 }

@@ -73,8 +73,8 @@ function seedOf(value: Atomic): Seed {
   return [digest.readUInt32LE(0), digest.readUInt32LE(4)];
 }
 
-function unseededGenerator(): XMap {
-  return generator(seedOf(double(Math.random())));
+function unseededGenerator(run: Run): XMap {
+  return generator(seedOf(double(run.seed)));
 }
 
 export const RANDOM_NUMBER_GENERATOR = builtIn(

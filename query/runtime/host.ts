@@ -39,5 +39,7 @@ export interface Host {
   /** Minutes east of UTC. */
   readonly timezone: number;
   readonly timeoutMs: number | undefined;
+  /** The most heap that it may hold. */
+  readonly memoryBytes?: number | undefined;
   readonly signal: AbortSignal | undefined;
 }

@@ -1,14 +1,9 @@
-import { getHeapStatistics } from 'node:v8';
 import { DeweyError, throwIfAborted } from '../../base/errors.ts';
-import { limitError } from '../../base/limits.ts';
 import type { CompiledQuery } from '../engine.ts';
+import { HeapWatch } from './heap-watch.ts';
 import type { Host } from './host.ts';
 
 const TICKS_PER_CHECK = 2048;
-/** Asking for the heap's size takes microseconds, so it is done only after this long. */
-const HEAP_CHECK_MS = 10;
-/** Of the heap that was free when it was first looked at. */
-const HEAP_SHARE_MAX = 0.7;
 
 export type LibraryLoader = (
   this: Run,
@@ -27,10 +22,12 @@ export class Run {
   deadline: number;
   /** The engine sets it, since the function library cannot import the compiler that imports it. */
   declare loadLibrary: LibraryLoader;
+  /** Called at each check with `performance.now()`. It may throw, to end the run. */
+  onCheck: ((now: number) => void) | undefined;
   #ticks = TICKS_PER_CHECK;
   #startedAt: number | undefined;
-  #heapCheckedAt = 0;
-  #heapBytesMax = 0;
+  #seed: number | undefined;
+  #heap: HeapWatch | undefined;
   #memos: Map<object, unknown> | undefined;
 
   constructor(host: Host) {
@@ -45,6 +42,24 @@ export class Run {
     return this.#startedAt;
   }
 
+  /** For the random numbers of a query that gives no seed. */
+  get seed(): number {
+    this.#seed ??= Math.random();
+    return this.#seed;
+  }
+
+  /** Makes it give what another run of the same query gives. */
+  repeat({ now, seed }: Pick<Run, 'now' | 'seed'>): void {
+    this.#startedAt = now;
+    this.#seed = seed;
+  }
+
+  /** For a run that goes on after others have had the thread. */
+  resume(deadline = Number.POSITIVE_INFINITY): void {
+    this.deadline = deadline;
+    this.#heap?.resume();
+  }
+
   /** Every loop that a query can make long calls this. `work` is in items, or in about 64 characters each. */
   tick(work = 1): void {
     this.#ticks -= work;
@@ -56,10 +71,9 @@ export class Run {
     throwIfAborted(this.host.signal);
     const now = performance.now();
     if (now > this.deadline) throw this.timeout();
-    if (this.#heapCheckedAt === 0) this.#heapCheckedAt = now;
-    if (now - this.#heapCheckedAt < HEAP_CHECK_MS) return;
-    this.#heapCheckedAt = now;
-    this.#checkHeap();
+    this.onCheck?.(now);
+    this.#heap ??= new HeapWatch(now, this.host.memoryBytes);
+    this.#heap.check(now);
   }
 
   timeout(): DeweyError {
@@ -72,18 +86,5 @@ export class Run {
     this.#memos ??= new Map();
     if (!this.#memos.has(create)) this.#memos.set(create, create(this));
     return this.#memos.get(create) as Value;
-  }
-
-  /** A full heap ends the process, so the query ends first. */
-  #checkHeap(): void {
-    const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
-    this.#heapBytesMax ||= used + HEAP_SHARE_MAX * (limit - used);
-    if (used <= this.#heapBytesMax) return;
-    const remedy = 'Narrow the query, read its result with iterate(), or raise --max-old-space-size.';
-    throw limitError(
-      'the megabytes of heap in use while a query runs',
-      Math.round(this.#heapBytesMax / 2 ** 20),
-      remedy,
-    );
   }
 }

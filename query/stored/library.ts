@@ -22,7 +22,8 @@ export abstract class StoredLibrary implements Library, Session {
   /** In the order of their names. */
   protected abstract list(prefix: string): StoredDocument[];
 
-  serve(run: Meter): void {
+  /** Without a run, it lets go of the last. */
+  serve(run: Meter = UNMETERED): void {
     this.meter = run;
   }
 

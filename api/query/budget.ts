@@ -1,0 +1,69 @@
+/**
+ * The time for which queries may hold the event loop. It is counted at a run's checks, so a query that ends before
+ * its first one pays nothing.
+ *
+ * BUDGET-1: one query may take `inlineMs` in all, and is then ended with `OVERRUN`.
+ * BUDGET-2: once queries have taken half of that in one turn of the event loop, no more start before the next.
+ */
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Evaluation } from './evaluation.ts';
+
+export const OVERRUN = new Error('The query is to go on in another thread.');
+
+/** About what a run has taken by its first check. */
+const FIRST_CHECK_MS = 0.25;
+
+export class InlineBudget {
+  /** What the query that was watched last has taken. */
+  usedMs = 0;
+  readonly #inlineMs: number;
+  /** The compiled queries that were long when they last ran. They leave at their first check. */
+  readonly #long = new WeakSet<object>();
+  #evaluation: Evaluation | undefined;
+  #checkedAt = 0;
+  #turnMs = 0;
+  #turn: Promise<void> | undefined;
+
+  constructor(inlineMs: number) {
+    this.#inlineMs = inlineMs;
+  }
+
+  /** Set if a query must wait for it (BUDGET-2). */
+  get wait(): Promise<void> | undefined {
+    return this.#turnMs > this.#inlineMs / 2 ? this.#turn : undefined;
+  }
+
+  /** For as long as it runs synchronously. `usedMs` is what it has taken before. */
+  watch(evaluation: Evaluation, usedMs = 0): void {
+    this.usedMs = usedMs;
+    this.#evaluation = evaluation;
+    this.#checkedAt = 0;
+    evaluation.run.onCheck = this.#check;
+    if (this.#inlineMs === 0) throw OVERRUN;
+  }
+
+  unwatch(): void {
+    if (this.#evaluation !== undefined) this.#evaluation.run.onCheck = undefined;
+    this.#evaluation = undefined;
+  }
+
+  /** Hears how long a query took on workers. */
+  learn({ query }: Evaluation, busyMs: number): void {
+    if (busyMs < this.#inlineMs / 2) this.#long.delete(query);
+  }
+
+  readonly #check = (now: number): void => {
+    const { query } = this.#evaluation as Evaluation;
+    const elapsedMs = this.#checkedAt === 0 ? FIRST_CHECK_MS : now - this.#checkedAt;
+    this.#checkedAt = now;
+    this.usedMs += elapsedMs;
+    this.#turnMs += elapsedMs;
+    this.#turn ??= nextTurn().then(() => {
+      this.#turnMs = 0;
+      this.#turn = undefined;
+    });
+    if (this.usedMs < this.#inlineMs && !this.#long.has(query)) return;
+    this.#long.add(query);
+    throw OVERRUN;
+  };
+}

@@ -1,0 +1,44 @@
+/** The forms in which a result can be asked for. They have names, since a function cannot be sent to a worker. */
+import type { PlanData } from '../../query/explain/plan.ts';
+import type { Stream } from '../../query/values/stream.ts';
+import { Evaluation } from './evaluation.ts';
+import type { ExplainOptions, SerializeOptions } from './options.ts';
+import type { View } from './view.ts';
+
+export type FormOptions = SerializeOptions & ExplainOptions;
+
+/** Asks an evaluation for its values. Given the same snapshot and input, it must give the same ones each time. */
+export type Opener = (evaluation: Evaluation, options: FormOptions) => Stream<unknown>;
+
+/** These are read bit by bit, so they may be of any size. */
+export const STREAMS = {
+  iterated: (evaluation) => evaluation.resultStream(),
+  serialized: (evaluation, { output }) => evaluation.serializedPieces(output),
+} satisfies Record<string, Opener>;
+
+export interface Wholes {
+  readonly values: unknown[];
+  readonly text: string;
+  readonly plan: PlanData;
+}
+
+export type StreamForm = keyof typeof STREAMS;
+export type WholeForm = keyof Wholes;
+export type Form = StreamForm | WholeForm;
+
+export function isStream(form: Form): form is StreamForm {
+  return Object.hasOwn(STREAMS, form);
+}
+
+export function evaluationFor(form: Form, text: string, options: FormOptions, view: View): Evaluation {
+  return form === 'plan' ? Evaluation.explaining(text, options, view) : new Evaluation(text, options, view);
+}
+
+export function wholeOf<Name extends WholeForm>(
+  form: Name,
+  evaluation: Evaluation,
+  options: FormOptions,
+): Wholes[Name] {
+  if (form === 'values') return evaluation.results() as Wholes[Name];
+  return (form === 'text' ? evaluation.serialized(options.output) : evaluation.plan()) as Wholes[Name];
+}

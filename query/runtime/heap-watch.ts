@@ -1,0 +1,74 @@
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import type { DeweyError } from '../../base/errors.ts';
+import { limitError } from '../../base/limits.ts';
+
+/** Asking for the heap's size takes microseconds, so it is done only after this long. */
+const CHECK_MS = 10;
+/** Of the heap that was free when it was first looked at. */
+const SHARE_MAX = 0.7;
+/** A collection takes long, so after one the heap may pass the bound by this share of it before the next. */
+const SLACK = 0.25;
+const REMEDY = 'Narrow the query, read its result with iterate(), or raise';
+
+/** Ends a query that takes too much of its thread's heap. A full heap would end the process. */
+export class HeapWatch {
+  readonly #memoryBytes: number;
+  #checkedAt: number;
+  #heapBytesMax = 0;
+  /** The least that has been in use since the query last took over the thread. */
+  #baseBytes = Number.POSITIVE_INFINITY;
+  #collectAtBytes = 0;
+
+  constructor(now: number, memoryBytes = Number.POSITIVE_INFINITY) {
+    this.#checkedAt = now;
+    this.#memoryBytes = memoryBytes;
+  }
+
+  /** What others have allocated since the last check is not the query's. */
+  resume(): void {
+    this.#baseBytes = Number.POSITIVE_INFINITY;
+  }
+
+  check(now: number): void {
+    const isBounded = this.#memoryBytes !== Number.POSITIVE_INFINITY;
+    if (!isBounded && now - this.#checkedAt < CHECK_MS) return;
+    this.#checkedAt = now;
+    const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
+    this.#heapBytesMax ||= used + SHARE_MAX * (limit - used);
+    if (used > this.#heapBytesMax) {
+      const megabytes = Math.round(this.#heapBytesMax / 2 ** 20);
+      throw limitError('the megabytes of heap in use while a query runs', megabytes, `${REMEDY} --max-old-space-size.`);
+    }
+    this.#baseBytes = Math.min(this.#baseBytes, used);
+    if (used - this.#baseBytes > this.#memoryBytes && used > this.#collectAtBytes) this.#checkLive();
+  }
+
+  /** What is in use may be garbage, and only a collection tells. */
+  #checkLive(): void {
+    collectGarbage();
+    const live = getHeapStatistics().used_heap_size;
+    this.#baseBytes = Math.min(this.#baseBytes, live);
+    if (live - this.#baseBytes > this.#memoryBytes) throw memoryExceeded(this.#memoryBytes);
+    this.#collectAtBytes = live + Math.max(SLACK * this.#memoryBytes, YOUNG_BYTES);
+  }
+}
+
+export function memoryExceeded(memoryBytes: number): DeweyError {
+  return limitError('the bytes of memory that the query holds', memoryBytes, `${REMEDY} memoryBytes.`);
+}
+
+/** Up to this much garbage waits for V8's own quick collections. */
+const YOUNG_BYTES = 32 * 1024 * 1024;
+
+let collect: (() => void) | undefined;
+
+function collectGarbage(): void {
+  if (collect === undefined && globalThis.gc === undefined) {
+    // The flag affects only contexts that are made while it is set. Another thread may clear it too soon for us.
+    setFlagsFromString('--expose-gc');
+    collect = runInNewContext('globalThis.gc');
+    setFlagsFromString('--no-expose-gc');
+  }
+  (collect ?? globalThis.gc)?.();
+}
