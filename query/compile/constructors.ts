@@ -63,7 +63,7 @@ export const CONSTRUCTOR_COMPILERS: Compilers<
       out.rules = outer;
     };
     const build: Code['item'] = (frame) => {
-      const builder = new TreeBuilder(origin);
+      const builder = new TreeBuilder(origin, frame.run);
       writeInPlace(frame, new ContentWriter(builder, context, frame.run));
       return builder.nodes[0];
     };
@@ -98,7 +98,7 @@ export const CONSTRUCTOR_COMPILERS: Compilers<
     const origin = originOf(context);
     return itemCode(
       located(place, (frame) => {
-        const builder = new TreeBuilder(origin);
+        const builder = new TreeBuilder(origin, frame.run);
         const out = new ContentWriter(builder, context, frame.run);
         builder.startDocument(origin.prolog);
         write(frame, out);

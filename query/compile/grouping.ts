@@ -1,7 +1,6 @@
 /** `group by`. */
 import type { Clause } from '../core/expression.ts';
-import { type Atomic, Textual } from '../values/atomic.ts';
-import { XS } from '../values/atomic-types.ts';
+import type { Atomic } from '../values/atomic.ts';
 import type { Comparing } from '../values/compare.ts';
 import type { Item } from '../values/items.ts';
 import { checkLength } from '../values/stream.ts';
@@ -48,10 +47,7 @@ export function compileGroup({ keys, rest }: Clause & { kind: 'group' }, compile
       const found: Group[] = [];
       const top = new Level();
       while (before()) {
-        const own = readKeys.map((read) => {
-          const key = read(frame);
-          return key instanceof Textual && key.type === XS.untypedAtomic ? key.value : key;
-        });
+        const own = readKeys.map((read) => read(frame));
         let level = top;
         for (let index = 0; index < own.length; index++) level = level.below(own[index], comparings[index](frame.run));
         if (level.group === undefined) {

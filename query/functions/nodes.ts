@@ -1,5 +1,6 @@
 /** The functions that tell of a node's names and place, and that find nodes by ID. */
 import { XML_NAMESPACE } from '../../xml/model.ts';
+import { inDocumentOrder } from '../axes/order.ts';
 import { NAMESPACE } from '../core/namespaces.ts';
 import { queryError } from '../errors.ts';
 import type { Run } from '../runtime/run.ts';
@@ -44,19 +45,16 @@ function hasLanguage(wanted: string, node: XNode): boolean {
   return false;
 }
 
-function inDocumentOrder(nodes: readonly XNode[]): XNode[] {
-  const sorted = nodes.toSorted((left, right) => left.compare(right));
-  return sorted.filter((node, index) => index === 0 || node.compare(sorted[index - 1]) !== 0);
-}
-
 /** In document order, a node's descendants follow it at once. */
-function innermost(nodes: readonly XNode[]): XNode[] {
-  return inDocumentOrder(nodes).filter((node, index, all) => index + 1 === all.length || !node.isAbove(all[index + 1]));
+function innermost(nodes: readonly XNode[], run: Run): XNode[] {
+  return inDocumentOrder(nodes, run).filter(
+    (node, index, all) => index + 1 === all.length || !node.isAbove(all[index + 1]),
+  );
 }
 
-function outermost(nodes: readonly XNode[]): XNode[] {
+function outermost(nodes: readonly XNode[], run: Run): XNode[] {
   const tops: XNode[] = [];
-  for (const node of inDocumentOrder(nodes)) if (!tops.at(-1)?.isAbove(node)) tops.push(node);
+  for (const node of inDocumentOrder(nodes, run)) if (!tops.at(-1)?.isAbove(node)) tops.push(node);
   return tops;
 }
 
@@ -67,15 +65,21 @@ function idsAround(node: XNode, run: Run): IdIndex {
 }
 
 /** Without a schema only attributes are IDs, so `fn:id` and `fn:element-with-id` agree. */
-function elementsWithId(lists: readonly Item[], node: XNode, run: Run): XNode[] {
+function elementsWithId(lists: readonly Item[], node: XNode, run: Run): readonly XNode[] {
   const { elements } = idsAround(node, run);
-  return inDocumentOrder(lists.flatMap((list) => namesIn(textOf(list))).flatMap((id) => elements.get(id) ?? []));
+  return inDocumentOrder(
+    lists.flatMap((list) => namesIn(textOf(list))).flatMap((id) => elements.get(id) ?? []),
+    run,
+  );
 }
 
-function referencesTo(ids: readonly Item[], node: XNode, run: Run): XNode[] {
+function referencesTo(ids: readonly Item[], node: XNode, run: Run): readonly XNode[] {
   const { references } = idsAround(node, run);
   const distinct = new Set(ids.map((id) => soleNameIn(textOf(id)) ?? ''));
-  return inDocumentOrder([...distinct].flatMap((id) => references.get(id) ?? []));
+  return inDocumentOrder(
+    [...distinct].flatMap((id) => references.get(id) ?? []),
+    run,
+  );
 }
 
 const SUBJECT = [orContextItem(optional(A_NODE))] as const;

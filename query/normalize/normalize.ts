@@ -1,8 +1,8 @@
 /** From the text of a query to a program in the core language. Every static error is raised here or by the parser. */
 import { invalidArgument } from '../../base/errors.ts';
 import { excerpt } from '../../xml/faults.ts';
-import { expandedName, type XmlName, xmlName } from '../../xml/model.ts';
-import { isNcName, splitQualifiedName } from '../../xml/names.ts';
+import { expandedName, type XmlName } from '../../xml/model.ts';
+import { splitQualifiedName } from '../../xml/names.ts';
 import type { Expression } from '../core/expression.ts';
 import type { ContextItemDeclaration, Global, Program, StaticEnvironment } from '../core/program.ts';
 import type { StaticContext } from '../core/static-context.ts';
@@ -10,6 +10,7 @@ import { QueryError, queryError } from '../errors.ts';
 import { parseModule } from '../syntax/modules.ts';
 import { Source } from '../syntax/source.ts';
 import type * as Syntax from '../syntax/tree.ts';
+import { resolveEqName } from '../values/eq-name.ts';
 import type { SequenceType } from '../values/sequence-type.ts';
 import { translate } from './expressions.ts';
 import { Imports } from './imports.ts';
@@ -70,19 +71,13 @@ function program(
 
 /** The name of a variable that the caller gives as `local`, `prefix:local` or `Q{uri}local`. */
 export function suppliedName(text: string, { namespaces }: StaticContext): XmlName {
-  const braced = /^Q\{([^{}]*)\}(.*)$/.exec(text);
-  if (braced !== null && isNcName(braced[2])) return xmlName(braced[1], '', braced[2]);
-  const name = splitQualifiedName(text);
-  if (name === undefined) {
-    throw invalidArgument(
-      `"${excerpt(text)}" cannot name a variable. Write name, prefix:name or Q{uri}name, with no "$".`,
-    );
-  }
-  const uri = name.prefix === '' ? '' : namespaces.get(name.prefix);
-  if (uri === undefined) {
-    throw invalidArgument(`The prefix of the variable "${excerpt(text)}" is not declared. Add it to \`namespaces\`.`);
-  }
-  return xmlName(uri, name.prefix, name.local);
+  const name = resolveEqName(text, namespaces);
+  if (name !== undefined) return name;
+  throw invalidArgument(
+    splitQualifiedName(text) === undefined
+      ? `"${excerpt(text)}" cannot name a variable. Write name, prefix:name or Q{uri}name, with no "$".`
+      : `The prefix of the variable "${excerpt(text)}" is not declared. Add it to \`namespaces\`.`,
+  );
 }
 
 /** Brings the caller's variables into the main module's scope, and gives those that were not there. */

@@ -1,5 +1,6 @@
 import { DeweyError, throwIfAborted } from '../../base/errors.ts';
 import type { CompiledQuery } from '../engine.ts';
+import { countdown } from './countdown.ts';
 import { HeapWatch } from './heap-watch.ts';
 import type { Host } from './host.ts';
 
@@ -24,7 +25,6 @@ export class Run {
   declare loadLibrary: LibraryLoader;
   /** Called at each check with `performance.now()`. It may throw, to end the run. */
   onCheck: ((now: number) => void) | undefined;
-  #ticks = TICKS_PER_CHECK;
   #startedAt: number | undefined;
   #seed: number | undefined;
   #heap: HeapWatch | undefined;
@@ -62,12 +62,12 @@ export class Run {
 
   /** Every loop that a query can make long calls this. `work` is in items, or in about 64 characters each. */
   tick(work = 1): void {
-    this.#ticks -= work;
-    if (this.#ticks <= 0) this.check();
+    countdown.ticks -= work;
+    if (countdown.ticks <= 0) this.check();
   }
 
   check(): void {
-    this.#ticks = TICKS_PER_CHECK;
+    countdown.ticks = TICKS_PER_CHECK;
     throwIfAborted(this.host.signal);
     const now = performance.now();
     if (now > this.deadline) throw this.timeout();

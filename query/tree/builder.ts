@@ -1,4 +1,5 @@
 import { type Binding, type Prolog, type XmlName, xmlName } from '../../xml/model.ts';
+import type { Meter } from '../runtime/host.ts';
 import { MemoryNode, MemoryTree } from './memory-node.ts';
 import { NODE, type NodeKind, type NodeSink, type Origin } from './node.ts';
 import { NO_SCOPE, withBindings } from './scopes.ts';
@@ -6,11 +7,14 @@ import { NO_SCOPE, withBindings } from './scopes.ts';
 /** Builds in memory exactly what it is told of. Each node at the top begins a tree of its own. */
 export class TreeBuilder implements NodeSink {
   readonly nodes: MemoryNode[] = [];
+  readonly #meter: Meter | undefined;
   #origin: Origin;
   #open: MemoryNode | undefined;
   #order = 0;
 
-  constructor(origin: Origin) {
+  /** With a meter, the copying of one huge tree ends before it fills the heap. */
+  constructor(origin: Origin, meter?: Meter) {
+    this.#meter = meter;
     this.#origin = origin;
   }
 
@@ -57,6 +61,7 @@ export class TreeBuilder implements NodeSink {
 
   #add(kind: NodeKind, name: XmlName | undefined, value: string): MemoryNode {
     const parent = this.#open;
+    this.#meter?.tick();
     const node = new MemoryNode(kind, name, value, parent?.tree ?? new MemoryTree(this.#origin));
     node.order = ++this.#order;
     node.lastOrder = node.order;

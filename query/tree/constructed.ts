@@ -8,14 +8,12 @@ import { type Atomic, QName, typeOf } from '../values/atomic.ts';
 import { XS } from '../values/atomic-types.ts';
 import { atomicToString } from '../values/canonical.ts';
 import { describeItem } from '../values/describe.ts';
-
-function collapse(text: string): string {
-  return text.replace(/[ \t\n\r]+/g, ' ').replace(/^ | $/g, '');
-}
+import { resolveEqName } from '../values/eq-name.ts';
+import { collapseSpace } from '../values/whitespace.ts';
 
 function textOfName(value: Atomic | undefined, what: string): string {
   const type = value === undefined ? undefined : typeOf(value);
-  if (type?.primitive === XS.string || type === XS.untypedAtomic) return collapse(atomicToString(value as Atomic));
+  if (type?.primitive === XS.string || type === XS.untypedAtomic) return collapseSpace(atomicToString(value as Atomic));
   const got = value === undefined ? 'the empty sequence' : describeItem(value);
   throw queryError('XPTY0004', `${what} cannot be ${got}.`);
 }
@@ -23,13 +21,9 @@ function textOfName(value: Atomic | undefined, what: string): string {
 function resolveName(value: Atomic | undefined, { namespaces }: StaticContext, isElement: boolean): XmlName {
   if (value instanceof QName) return value.value;
   const text = textOfName(value, 'The name of a node');
-  const braced = /^Q\{([^{}]*)\}(.*)$/.exec(text);
-  if (braced !== null && isNcName(braced[2])) return xmlName(collapse(braced[1]), '', braced[2]);
-  const parts = splitQualifiedName(text);
-  if (parts === undefined) throw queryError('XQDY0074', `"${excerpt(text)}" is not an XML name.`);
-  const { prefix, local } = parts;
-  const uri = prefix === '' ? ((isElement ? namespaces.get('') : '') ?? '') : namespaces.get(prefix);
-  if (uri !== undefined) return xmlName(uri, prefix, local);
+  const name = resolveEqName(text, namespaces, isElement ? namespaces.get('') : '');
+  if (name !== undefined) return name;
+  if (splitQualifiedName(text) === undefined) throw queryError('XQDY0074', `"${excerpt(text)}" is not an XML name.`);
   throw queryError('XQDY0074', `The prefix of "${excerpt(text)}" is not declared.`);
 }
 
@@ -56,7 +50,7 @@ export function attributeName(value: Atomic | undefined, context: StaticContext)
 
 /** `xml:id` is an ID, whose white space is collapsed. */
 export function attributeValue({ qualified }: XmlName, text: string): string {
-  return qualified === 'xml:id' ? collapse(text) : text;
+  return qualified === 'xml:id' ? collapseSpace(text) : text;
 }
 
 export function commentText(text: string): string {

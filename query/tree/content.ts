@@ -262,7 +262,7 @@ export function copyOf(node: XNode, rules: CopyRules, origin: Origin, run: Run):
   if (node.kind !== NODE.element && node.kind !== NODE.document) {
     return loneNode(node.kind, node.name(), node.stringValue(), origin);
   }
-  const builder = new TreeBuilder(origin);
+  const builder = new TreeBuilder(origin, run);
   const writer = new ContentWriter(builder, rules, run);
   if (node.kind === NODE.document) builder.startDocument(node.origin().prolog);
   writer.item(node);

@@ -72,7 +72,7 @@ export function soleTarget(items: Sequence, { what, code, kinds, expected }: Tar
 
 /** As in an element constructor, except that attributes are kept apart and as they are. */
 export function copySource(items: Sequence, context: StaticContext, run: Run): Source {
-  const builder = new TreeBuilder(NO_ORIGIN);
+  const builder = new TreeBuilder(NO_ORIGIN, run);
   const writer = new ContentWriter(builder, context, run);
   const attributes: MemoryNode[] = [];
   let hasLateAttribute = false;

@@ -27,7 +27,7 @@ export function cloneTrees({ primitives, puts, run }: PendingUpdates): Map<XNode
   for (const { node } of puts) {
     if (!(node instanceof MemoryNode) || !updated.delete(node.tree)) continue;
     const root = node.root();
-    const builder = new TreeBuilder(node.origin());
+    const builder = new TreeBuilder(node.origin(), run);
     root.emit(builder);
     const copies = builder.nodes[0].walk('descendant-or-self', ANY_NODE);
     const originals = root.walk('descendant-or-self', ANY_NODE);
