@@ -59,6 +59,38 @@ test('bombs are refused in a heap of 128 MB, and leave nothing behind', async ()
   expect(results).toEqual(Array(4).fill(NOTHING_STORED));
 });
 
+const DOUBLED_ARRAY = 'fold-left(1 to 60, [], function($a, $i) { [$a, $a] })';
+const endless = (body) => `declare function local:f($x) { ${body} }; local:f("a")`;
+
+test('runaway queries end in LIMIT or TIMEOUT in a heap of 128 MB, and the database goes on', async () => {
+  const tooLarge = [
+    endless('1 + local:f($x)'),
+    endless('local:f($x)'),
+    endless('try { <a>{ local:f($x) }</a> } catch * { local:f($x) }'),
+    endless('local:f($x || $x)'),
+    endless('local:f(<a>{ $x, $x }</a>)'),
+    `${'('.repeat(10_000)}1`,
+    'reverse(1 to 999999999999)',
+    'fold-left(1 to 99, 7, function($n, $i) { $n * $n })',
+    'for $i in 1 to 99999999 group by $i return $i',
+  ];
+  const tooSlow = [
+    'sum(1 to 999999999999)',
+    `deep-equal(${DOUBLED_ARRAY}, ${DOUBLED_ARRAY})`,
+    'matches(string-join((1 to 60) ! "a") || "!", "^(a+)+$")',
+    'let $n := xs:integer(string-join((1 to 49999) ! "7")) return (1 to 9999999)[$n * $n idiv ($n + .) = 0]',
+  ];
+  const codes = await runWithHeap(
+    128,
+    `const codes = [];
+     const run = (text, timeoutMs) => db.query(text, { timeoutMs }).catch((error) => error.code);
+     for (const text of ${JSON.stringify(tooLarge)}) codes.push(await run(text));
+     for (const text of ${JSON.stringify(tooSlow)}) codes.push(await run(text, 50));
+     return [...codes, await run('1 + 1')];`,
+  );
+  expect(codes).toEqual([...tooLarge.map(() => 'LIMIT'), ...tooSlow.map(() => 'TIMEOUT'), [2]]);
+});
+
 test('endless new names are refused in a heap of 256 MB, and use up nothing', async () => {
   const [result, after] = await runWithHeap(
     256,

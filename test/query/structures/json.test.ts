@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { openForTest } from '../../support/database.ts';
 import { runs } from '../../support/seeds.ts';
-import { queries } from './support.ts';
+import { queries } from '../support.ts';
 
 const { query, gives, fails } = queries();
 const inJsonNamespace = (xml) =>

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { randomSource, runs } from '../../support/seeds.ts';
-import { queries } from './support.ts';
+import { queries } from '../support.ts';
 
 const { query, gives, fails } = queries();
 

@@ -1,5 +1,5 @@
 import { describe } from 'vitest';
-import { queries } from './support.ts';
+import { queries } from '../support.ts';
 
 const { gives, fails } = queries();
 

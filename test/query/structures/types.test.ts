@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { failureOf } from '../../support/database.ts';
-import { queries } from './support.ts';
+import { queries } from '../support.ts';
 
 const { query, gives, fails } = queries();
 

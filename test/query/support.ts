@@ -1,6 +1,6 @@
 import { afterAll, expect, test } from 'vitest';
-import { open } from '../../../api/index.ts';
-import { failureOf } from '../../support/database.ts';
+import { open } from '../../api/index.ts';
+import { failureOf } from '../support/database.ts';
 
 /** A database for one file's tests, and tables of queries with their results or error codes. */
 export function queries() {
