@@ -4,6 +4,8 @@ import { A_FUNCTION, checkArgument, checkOptions } from '../base/options.ts';
 import { Slicer } from '../base/slices.ts';
 import { RealDisk } from '../disk/real-disk.ts';
 import { measureSpace, type Space } from '../nodes/space.ts';
+import type { Trees } from '../nodes/trees.ts';
+import { type Activity, activityOf } from '../txn/activity.ts';
 import { backup } from '../txn/backup.ts';
 import { ChangeFeed, type ChangesOptions, type CommitChanges } from '../txn/change-feed.ts';
 import { type CheckResult, check } from '../txn/check.ts';
@@ -50,6 +52,7 @@ import {
   type PutFolderOptions,
 } from './file-options.ts';
 import { type FoundFiles, findFiles } from './find-files.ts';
+import { checkPathsOptions, type PathSummary, type PathsOptions, summarize } from './paths.ts';
 import { pathOf, putFile } from './put-file.ts';
 import { type PutFolderResult, putFiles } from './put-folder.ts';
 import { Dispatcher, type WorkerStats } from './query/dispatcher.ts';
@@ -304,6 +307,22 @@ export class Database implements AsyncDisposable {
     if (!options?.space) return stats;
     const space = await this.#withLease((lease) => new Slicer().run(measureSpace(lease.trees), () => lease.check()));
     return { ...stats, space };
+  }
+
+  /** The distinct paths of the database, a collection or a document, each with the number of its nodes. */
+  async paths(options?: PathsOptions): Promise<PathSummary> {
+    const checked = checkPathsOptions(options);
+    return this.#withLease((lease) => summarize(lease, checked));
+  }
+
+  /** The open transactions with their locks and waits, and the recent deadlocks. */
+  async activity(): Promise<Activity> {
+    return activityOf(this.#engine);
+  }
+
+  /** @internal For the workbench, which reads pages of collections and documents with api/browse.ts. */
+  browse<Page>(read: (trees: Trees) => Page): Promise<Page> {
+    return this.#withLease((lease) => read(lease.trees));
   }
 
   /** Copies one snapshot into a new or empty folder, beside other work. Gives the last commit in the copy. */

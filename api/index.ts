@@ -4,6 +4,7 @@ export type { Space } from '../nodes/space.ts';
 export type { PlanActuals, PlanNode, PlanPath } from '../query/explain/plan.ts';
 export type { Resource, ResourceRequest } from '../query/runtime/host.ts';
 export type { NodeKind } from '../records/record.ts';
+export type { ActiveTransaction, Activity, Deadlock, LockInfo, LockWaitInfo } from '../txn/activity.ts';
 export type { ChangesOptions, CommitChanges } from '../txn/change-feed.ts';
 export type { CheckResult } from '../txn/check.ts';
 export type { CompactOptions, CompactResult } from '../txn/compaction.ts';
@@ -42,6 +43,7 @@ export type {
 export type { SkippedFile } from './find-files.ts';
 export type { InsertOptions, NodeContent, NodeHandle } from './node-handle.ts';
 export { open } from './open.ts';
+export type { PathInfo, PathSummary, PathsOptions } from './paths.ts';
 export type { PutFolderResult } from './put-folder.ts';
 export type { ConstructedNode } from './query/constructed-node.ts';
 export type { DetachedNode } from './query/detached-node.ts';

@@ -1,6 +1,29 @@
 import type { Lock, Owner, Request } from './lock.ts';
 import type { Modes } from './modes.ts';
 
+const REMEMBERED_MAX = 20;
+
+/** It refers to no transaction or lock, so it keeps none from being collected. */
+export interface PastDeadlock {
+  readonly time: number;
+  readonly victim: number;
+  readonly cycle: readonly { transaction: number; name: string; mode: string; target: string }[];
+}
+
+export function remember(recent: PastDeadlock[], cycle: readonly Request[], victim: Request): void {
+  if (recent.length === REMEMBERED_MAX) recent.shift();
+  recent.push({
+    time: Date.now(),
+    victim: victim.owner.age,
+    cycle: cycle.map(({ owner, lock: { name, table }, modes }) => ({
+      transaction: owner.age,
+      name,
+      mode: table.format(modes),
+      target: owner.describe(name),
+    })),
+  });
+}
+
 /** How much of a lock one search has covered, so that a long queue is walked once and not once for each waiter. */
 interface Covered {
   requests: number;

@@ -27,9 +27,21 @@ export function folderLock(folder: string): string {
   return `\x00\x00${folder}`;
 }
 
-export function describeLock(name: string, documentName: (document: Label) => string): string {
+function labelEnd(name: string): number {
   let end = 0;
   while (end < name.length && name.charCodeAt(end) !== 0) end += divisionLength(name.charCodeAt(end));
+  return end;
+}
+
+/** The node that a lock is on, or to whose value, attributes or edges it belongs. */
+export function lockedNode(name: string): Label | undefined {
+  const label = name.slice(0, labelEnd(name));
+  if (label === '') return undefined;
+  return isVirtual(label) ? label.slice(0, -1) : label;
+}
+
+export function describeLock(name: string, documentName: (document: Label) => string): string {
+  const end = labelEnd(name);
   const suffix = name.slice(end + 1);
   if (name.startsWith(folderLock(''))) return `the list of documents in ${JSON.stringify(suffix.slice(1))}`;
   if (end === 0) return `the document name ${JSON.stringify(suffix)}`;

@@ -7,7 +7,7 @@
  */
 import { DeweyError } from '../base/errors.ts';
 import { channels } from '../base/events.ts';
-import { findCycle } from './deadlock.ts';
+import { findCycle, type PastDeadlock, remember } from './deadlock.ts';
 import { type Grant, Lock, type Owner, type Request } from './lock.ts';
 import type { Modes, ModeTable } from './modes.ts';
 
@@ -18,6 +18,8 @@ export class LockTable {
   waitMs = 0;
   deadlocks = 0;
   timeouts = 0;
+  /** Oldest first. */
+  readonly recentDeadlocks: PastDeadlock[] = [];
   readonly #database: string;
   readonly #locks = new Map<string, Lock>();
   /** The locks that have a queue. */
@@ -67,7 +69,7 @@ export class LockTable {
         if (error === undefined) resolve();
         else reject(error);
       };
-      const request: Request = { owner, lock, parent, modes, isConversion: owner.grants.has(name), settle };
+      const request: Request = { owner, lock, parent, modes, isConversion: owner.grants.has(name), startedAt, settle };
       this.#enqueue(request);
       if (timeoutMs === 0) this.#timeOut(request, timeoutMs);
       else this.#breakCycles(request);
@@ -130,6 +132,7 @@ export class LockTable {
       const waits = cycle.map((waiter, index) => describeWait(waiter, [cycle[(index + 1) % cycle.length].owner]));
       const message = `Deadlock: ${waits.join('; ')}. Transaction ${victim.owner.age} was rolled back; run it again.`;
       this.deadlocks++;
+      remember(this.recentDeadlocks, cycle, victim);
       this.cancel(victim, new DeweyError('DEADLOCK', message));
       channels.deadlock.publish({ database: this.#database, transaction: victim.owner.age, message });
     }

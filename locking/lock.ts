@@ -40,6 +40,7 @@ export interface Request {
   /** All that the owner will hold, what it holds now included. */
   readonly modes: Modes;
   readonly isConversion: boolean;
+  readonly startedAt: number;
   /** Ends the wait, with an error if the lock was not granted. */
   settle(error?: Error): void;
 }

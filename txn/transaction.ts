@@ -23,6 +23,7 @@ export type TransactionState = 'open' | 'committing' | 'committed' | 'rolled-bac
 
 export class TransactionCore {
   readonly workspace: Workspace;
+  readonly startedAt = performance.now();
   state: TransactionState = 'open';
   /** Why it was rolled back, if it was not asked to. */
   failure: DeweyError | undefined;
