@@ -39,6 +39,15 @@ export function writeDivision(bytes: Uint8Array, at: number, division: number): 
   return at + length;
 }
 
+export function readDivision(bytes: Uint8Array, at: number): number {
+  const first = bytes[at];
+  if (first < 0x80) return first;
+  const length = divisionLength(first);
+  let rest = first - MARK[length];
+  for (let index = 1; index < length; index++) rest = rest * 256 + bytes[at + index];
+  return LEAST[length] + rest;
+}
+
 export function encodeDivision(division: number): ByteString {
   return toByteString(scratch, 0, writeDivision(scratch, 0, division));
 }

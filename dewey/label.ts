@@ -67,6 +67,16 @@ export function childToward(parent: Label, descendant: Label): Label {
   return descendant.slice(0, stepEnd(descendant, parent.length));
 }
 
+/** The lowest node that is, or lies above, both of two nodes of one document. */
+export function commonAncestor(left: Label, right: Label): Label {
+  let at = divisionLength(left.charCodeAt(0));
+  for (let end = at; end < left.length; at = end) {
+    end = stepEnd(left, at);
+    for (let index = at; index < end; index++) if (left[index] !== right[index]) return left.slice(0, at);
+  }
+  return left.slice(0, at);
+}
+
 /** The attribute root of an element, or the value of another node (LABEL-3). */
 export function virtualChild(label: Label): Label {
   return `${label}\x01`;

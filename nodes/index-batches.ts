@@ -4,6 +4,7 @@ import { PathBatch } from '../indexes/path-index.ts';
 import type { IndexSettings } from '../indexes/settings.ts';
 import type { Summary } from '../indexes/summary.ts';
 import { ValueBatch } from '../indexes/value-index.ts';
+import { WordIndexer } from '../indexes/word-index.ts';
 import type { RecordReader } from '../records/record.ts';
 import type { IndexName, Trees } from './trees.ts';
 
@@ -30,7 +31,7 @@ export class IndexBatches {
     return new IndexBatches({
       pathIndex: new PathBatch(),
       valueIndex: new ValueBatch(settings.coverage(summary)),
-      wordIndex: settings.fullText ? wordIndexer() : undefined,
+      wordIndex: settings.fullText ? new WordIndexer() : undefined,
     });
   }
 
@@ -57,8 +58,4 @@ export class IndexBatches {
   *removeFrom(trees: Trees): Steps {
     for (const [name, indexer] of this.all) if (indexer.weightBytes > 0) yield* indexer.removeFrom(trees[name]);
   }
-}
-
-export function wordIndexer(): Indexer | undefined {
-  return undefined;
 }

@@ -6,7 +6,8 @@ import { type Label, subtreeEnd } from '../dewey/label.ts';
 import { removeFromPath } from '../indexes/path-index.ts';
 import { type IndexOptions, IndexSettings } from '../indexes/settings.ts';
 import { ValueBatch } from '../indexes/value-index.ts';
-import { BATCH_BYTES_MAX, IndexBatches, wordIndexer } from './index-batches.ts';
+import { WordIndexer } from '../indexes/word-index.ts';
+import { BATCH_BYTES_MAX, IndexBatches } from './index-batches.ts';
 import { IndexBuild } from './index-build.ts';
 import type { Store } from './store.ts';
 import type { StoredCursor } from './stored-cursor.ts';
@@ -29,7 +30,7 @@ export function* changeIndexes(store: Store, options: IndexOptions): Steps {
   }
   if (!after.fullText) live.wordIndex.clear();
   const valueIndex = gained.size > 0 ? new ValueBatch((pathId) => gained.has(pathId)) : undefined;
-  const wordIndex = after.fullText && !before.fullText ? wordIndexer() : undefined;
+  const wordIndex = after.fullText && !before.fullText ? new WordIndexer() : undefined;
   yield* indexStored(store, '', new IndexBatches({ valueIndex, wordIndex }));
 }
 

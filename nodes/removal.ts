@@ -5,8 +5,9 @@ import { type Label, subtreeEnd } from '../dewey/label.ts';
 import { countOnPath, removeFromPath } from '../indexes/path-index.ts';
 import type { Path } from '../indexes/summary.ts';
 import { ValueBatch } from '../indexes/value-index.ts';
+import { WordIndexer } from '../indexes/word-index.ts';
 import { KIND } from '../records/record.ts';
-import { BATCH_BYTES_MAX, IndexBatches, wordIndexer } from './index-batches.ts';
+import { BATCH_BYTES_MAX, IndexBatches } from './index-batches.ts';
 import { feedSome } from './reindex.ts';
 import type { StoredCursor } from './stored-cursor.ts';
 import { CONTENT_TREES, type Trees } from './trees.ts';
@@ -66,7 +67,7 @@ function* unindexLarge(trees: Trees, cursor: StoredCursor, top: Label, topPath: 
   }
   const batches = new IndexBatches({
     valueIndex: shared.size > 0 ? new ValueBatch((pathId) => shared.has(pathId)) : undefined,
-    wordIndex: indexes.fullText ? wordIndexer() : undefined,
+    wordIndex: indexes.fullText ? new WordIndexer() : undefined,
   });
   if (batches.all.length === 0) cursor.seek(subtreeEnd(top));
   yield* unindex(trees, cursor, top, batches);
