@@ -5,6 +5,8 @@ import { Slicer } from '../base/slices.ts';
 import { RealDisk } from '../disk/real-disk.ts';
 import { measureSpace, type Space } from '../nodes/space.ts';
 import type { Trees } from '../nodes/trees.ts';
+import type { Completions, Relaxation } from '../query/completion/results.ts';
+import type { SearchResult } from '../search/results.ts';
 import { type Activity, activityOf } from '../txn/activity.ts';
 import { backup } from '../txn/backup.ts';
 import { ChangeFeed, type ChangesOptions, type CommitChanges } from '../txn/change-feed.ts';
@@ -74,6 +76,17 @@ import { PacedPuller } from './query/paced-puller.ts';
 import { Plan } from './query/plan.ts';
 import type { QueryValue } from './query/results.ts';
 import { detachingView } from './query/view.ts';
+import { completeIn, relaxIn } from './search/completion.ts';
+import {
+  COMPLETE_RULES,
+  type CompleteOptions,
+  checkSearch,
+  RELAX_RULES,
+  type RelaxOptions,
+  type SearchOptions,
+} from './search/options.ts';
+import { paced } from './search/pacing.ts';
+import { search } from './search/search.ts';
 import { checkPrefix, type DocumentInfo, documentInfo, Snapshot } from './snapshot.ts';
 import { type CommitResult, Transaction } from './transaction.ts';
 
@@ -226,6 +239,24 @@ export class Database implements AsyncDisposable {
   /** How a query or an update would be answered. It changes nothing. */
   async explain(text: string, options?: ExplainOptions): Promise<Plan> {
     return new Plan(await this.#dispatcher.run('plan', text, checkQuery('explain', text, options, EXPLAIN_RULES)));
+  }
+
+  /** The smallest elements that hold all the words, best first, from one snapshot. It needs the word index. */
+  async search(words: string, options: SearchOptions = {}): Promise<SearchResult> {
+    checkSearch(words, options);
+    return this.#withLease((lease) => paced(lease, 'search', search(lease.trees, words, options), options));
+  }
+
+  /** The names or values that are possible at a place in a query, which may be unfinished. */
+  async complete(text: string, options?: CompleteOptions): Promise<Completions> {
+    const checked = checkQuery('complete', text, options, COMPLETE_RULES);
+    return this.#withLease((lease) => completeIn(lease, text, checked));
+  }
+
+  /** For a path query with an empty result, the nearest queries that have one. For any other there are none. */
+  async relax(text: string, options?: RelaxOptions): Promise<Relaxation[]> {
+    const checked = checkQuery('relax', text, options, RELAX_RULES);
+    return this.#withLease((lease) => relaxIn(this, lease, text, checked));
   }
 
   /** Runs XQuery Update as one transaction. */

@@ -16,6 +16,12 @@ import type { Lease } from '../txn/snapshots.ts';
 import { createEncoder } from '../xml/serializer.ts';
 import type { GetOptions, StreamOptions } from './arguments.ts';
 
+export function requireXml(trees: Trees, name: string): CatalogEntry {
+  const entry = requireEntry(trees, name);
+  if (entry.binary) throw notXml(name);
+  return entry;
+}
+
 export function requireEntry(trees: Trees, name: string): CatalogEntry {
   const entry = trees.catalog.find(name);
   if (entry === undefined) throw documentNotFound(name);

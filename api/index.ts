@@ -1,9 +1,11 @@
 export { DeweyError, type ErrorCode } from '../base/errors.ts';
 export type { Change, NodeChange } from '../nodes/changes.ts';
 export type { Space } from '../nodes/space.ts';
+export type { Completion, Completions, Relaxation } from '../query/completion/results.ts';
 export type { PlanActuals, PlanNode, PlanPath } from '../query/explain/plan.ts';
 export type { Resource, ResourceRequest } from '../query/runtime/host.ts';
 export type { NodeKind } from '../records/record.ts';
+export type { SearchHit, SearchResult, SearchSuggestion, Snippet } from '../search/results.ts';
 export type { ActiveTransaction, Activity, Deadlock, LockInfo, LockWaitInfo } from '../txn/activity.ts';
 export type { ChangesOptions, CommitChanges } from '../txn/change-feed.ts';
 export type { CheckResult } from '../txn/check.ts';
@@ -58,6 +60,7 @@ export type {
 } from './query/options.ts';
 export type { Plan } from './query/plan.ts';
 export type { AtomicValue, QueryFunction, QueryValue } from './query/results.ts';
+export type { CompleteOptions, RelaxOptions, SearchOptions } from './search/options.ts';
 export type { DocumentInfo, Snapshot } from './snapshot.ts';
 export type { ToObjectOptions, XmlObject } from './to-object.ts';
 export type { CommitResult, NodeOptions, Transaction } from './transaction.ts';

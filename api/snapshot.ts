@@ -1,6 +1,5 @@
 import { A_STRING, checkArgument } from '../base/options.ts';
 import { parseAddress } from '../nodes/node-id.ts';
-import { notXml } from '../nodes/reading.ts';
 import type { CatalogEntry } from '../records/catalog.ts';
 import type { Lease } from '../txn/snapshots.ts';
 import { checkName } from './arguments.ts';
@@ -9,7 +8,7 @@ import { Documents } from './dom/documents.ts';
 import { Reader } from './dom/reader.ts';
 import type { SnapshotNode } from './dom/types.ts';
 import { EventIterator, type XmlEvent } from './events.ts';
-import { boundedPieces, requireEntry } from './export.ts';
+import { boundedPieces, requireXml } from './export.ts';
 import { DomView } from './query/dom-view.ts';
 import { Evaluation } from './query/evaluation.ts';
 import { STREAMS } from './query/forms.ts';
@@ -135,8 +134,6 @@ export class Snapshot implements AsyncDisposable, Disposable {
 
   #requireXml(name: string): CatalogEntry {
     checkName(name);
-    const entry = requireEntry(this.#lease.trees, name);
-    if (entry.binary) throw notXml(name);
-    return entry;
+    return requireXml(this.#lease.trees, name);
   }
 }

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { checkPutFolderOptions, type FileFailure, type PutFolderOptions } from '../api/file-options.ts';
 import type { SkippedFile } from '../api/find-files.ts';
+import type { Database } from '../api/index.ts';
 import { readFile, resolverFor } from '../api/put-file.ts';
 import type { PutFolderResult } from '../api/put-folder.ts';
 import { DeweyError } from '../base/errors.ts';
@@ -16,7 +17,11 @@ import { checkUsage, databaseCommand, examples, type JsonFlag, notEmpty, refuseU
 interface ImportFlags extends JsonFlag, Pick<PutFolderOptions, 'include' | 'encoding' | 'stripWhitespace' | 'binary'> {
   readonly as?: string;
   readonly dtd?: boolean;
+  readonly fullText?: boolean;
 }
+
+/** Opens the database, or creates it, for the length of `work`. */
+type Opener = (work: (db: Database) => Promise<PutFolderResult>) => Promise<PutFolderResult>;
 
 export function addImportCommand(program: Command): void {
   databaseCommand(program, 'import', 'store files, folders or standard input')
@@ -32,6 +37,7 @@ export function addImportCommand(program: Command): void {
     .option('--dtd', "read external DTDs and entities from each file's folder")
     .option('--strip-whitespace', 'drop text that is only white space')
     .option('--binary', 'store named files byte for byte; in folders, also store the files that are not XML')
+    .option('--full-text', 'keep a word index for search, of what is stored already too')
     .option('--json', 'print what was stored, skipped and refused as JSON')
     .addHelpText(
       'after',
@@ -64,7 +70,7 @@ function exactNameOf(inputs: readonly Input[], as: string | undefined, command: 
 }
 
 async function runImport(folder: string, paths: string[], flags: ImportFlags, command: Command): Promise<void> {
-  const { as, json, ...reading } = flags;
+  const { as, json, fullText, ...reading } = flags;
   if (paths.includes('')) refuseUsage(command, 'an input cannot be empty.');
   const inputs = paths.map(examine);
   const exactName = exactNameOf(inputs, as, command);
@@ -74,6 +80,11 @@ async function runImport(folder: string, paths: string[], flags: ImportFlags, co
     exactName === undefined && (inputs.length > 1 || inputs[0].kind === 'folder')
       ? 'Files that were committed stay, and none is half stored.'
       : 'Nothing was stored.';
+  const open: Opener = (work) =>
+    withDatabase(folder, 'create', async (db) => {
+      if (fullText) await db.setIndexes({ fullText });
+      return work(db);
+    });
   await interruptible(left, async (signal) => {
     const result = await withProgress('Importing', (progress) => {
       const options: PutFolderOptions = {
@@ -84,8 +95,8 @@ async function runImport(folder: string, paths: string[], flags: ImportFlags, co
         onFailure: ({ error, path }) => reportFailure(error, path === STANDARD_INPUT ? '<stdin>' : path),
       };
       return inputs[0].kind === 'stream' && exactName !== undefined
-        ? importStream(folder, inputs[0].path, exactName, options, progress)
-        : importFiles(folder, inputs, exactName, options, progress);
+        ? importStream(open, inputs[0].path, exactName, options, progress)
+        : importFiles(open, folder, inputs, exactName, options, progress);
     });
     noteSkipped(result.skipped);
     await printResult(json, { ...result, failed: result.failed.map(failureAsJson) }, summaryOf(result));
@@ -93,6 +104,7 @@ async function runImport(folder: string, paths: string[], flags: ImportFlags, co
 }
 
 async function importFiles(
+  open: Opener,
   folder: string,
   inputs: readonly Input[],
   exactName: string | undefined,
@@ -107,17 +119,17 @@ async function importFiles(
   if (inputs.every(({ kind }) => kind !== 'folder')) {
     progress.bytesTotal = inputs.reduce((sum, { bytes = 0 }) => sum + bytes, 0);
   }
-  return withDatabase(folder, 'create', (db) => db.putFound(found, options));
+  return open((db) => db.putFound(found, options));
 }
 
 function importStream(
-  folder: string,
+  open: Opener,
   path: string,
   name: string,
   { binary, encoding, stripWhitespace, dtd, signal, onFailure }: PutFolderOptions,
   progress: Progress,
 ): Promise<PutFolderResult> {
-  return withDatabase(folder, 'create', async (db) => {
+  return open(async (db) => {
     const source = path === STANDARD_INPUT ? process.stdin : readFile(path);
     const watching = { signal, onProgress: progress.update };
     try {

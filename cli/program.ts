@@ -10,6 +10,7 @@ import { addIndexCommand } from './indexes.ts';
 import { addMaintenanceCommands } from './maintenance.ts';
 import { ignoreStreamErrors, OutputClosed, printNote } from './output.ts';
 import { addQueryCommands } from './query/commands.ts';
+import { addSearchCommand } from './search.ts';
 import { printableLines } from './text.ts';
 import { examples } from './usage.ts';
 
@@ -36,6 +37,7 @@ function createProgram(): Command {
   addImportCommand(program);
   addExportCommand(program);
   addQueryCommands(program);
+  addSearchCommand(program);
   addDocumentCommands(program);
   addIndexCommand(program);
   addMaintenanceCommands(program);

@@ -1,0 +1,230 @@
+/**
+ * Finds the SLCAs or ELCAs of some lists of matches. It walks down through the elements that hold every term, and
+ * finds the next such child by letting the lists leap over each other, so its work follows the shortest list.
+ *
+ * FIND-1: a list passes over a child of the innermost open element only if some other list has nothing in that child.
+ *         So whatever it passes is outside all children that hold every term, which is what an ELCA asks for.
+ */
+import { copyBytes } from '../base/bytes.ts';
+import { withRoom } from '../btree/entries.ts';
+import { divisionLength } from '../dewey/division.ts';
+import type { Label } from '../dewey/label.ts';
+import { positionCount } from '../indexes/word-chunks.ts';
+import {
+  compareMatches,
+  isBefore,
+  isWithin,
+  labelOf,
+  type Match,
+  type MatchList,
+  NAME_MATCH,
+  Target,
+} from './lists.ts';
+import type { SearchScope } from './scope.ts';
+import { weightOf } from './weights.ts';
+
+export type Semantics = 'slca' | 'elca';
+
+const ROUNDS_PER_STEP = 256;
+/** Of one term's matches in an element, only this many are weighed. The others are not read. */
+const WEIGHED_MAX = 4;
+/** What a match counts for beside the best. */
+const REPEAT_SHARE = 0.2;
+const ATTRIBUTE_ROOT = 1;
+const SUBTREE_END = 0xff;
+
+/** One term's matches in an open element, and the best of them. */
+export class Witness {
+  label: Buffer = Buffer.allocUnsafe(48);
+  length = 0;
+  count = 0;
+  #best = 0;
+  #sum = 0;
+
+  get weight(): number {
+    return this.#best + REPEAT_SHARE * (this.#sum - this.#best);
+  }
+
+  offer(match: Match, weight: number): void {
+    const isFirst = this.count++ === 0;
+    this.#sum = isFirst ? weight : this.#sum + weight;
+    if (!isFirst && weight <= this.#best) return;
+    this.#best = weight;
+    this.label = withRoom(this.label, match.length);
+    this.length = copyBytes(match.label, 0, match.length, this.label, 0);
+  }
+}
+
+/** An element that holds every term. The finder reuses it. */
+export class Holder {
+  /** Of its label. */
+  length = 0;
+  hasHolderBelow = false;
+  /** 0 unless some text has all the terms, and 1 if it has them side by side and in order. */
+  closeness = 0;
+  /** In the order of the terms. */
+  readonly witnesses: readonly Witness[];
+
+  constructor(terms: number) {
+    this.witnesses = Array.from({ length: terms }, () => new Witness());
+  }
+}
+
+export interface HitSink {
+  /** Hits come as their elements end. `label` is the finder's, and the hit's is its first `holder.length` bytes. */
+  add(label: Buffer, holder: Holder): void;
+}
+
+export interface Sought {
+  readonly list: MatchList;
+  readonly size: number;
+}
+
+export class Finder {
+  readonly #lists: readonly MatchList[];
+  /** The lists' numbers, shortest first. */
+  readonly #order: readonly number[];
+  readonly #scope: SearchScope;
+  readonly #isExclusive: boolean;
+  readonly #sink: HitSink;
+  /** Its beginnings are the labels of the open elements. */
+  readonly #here = new Target();
+  readonly #holders: Holder[] = [];
+  #depth = 0;
+
+  constructor(terms: readonly Sought[], scope: SearchScope, semantics: Semantics, sink: HitSink) {
+    this.#lists = terms.map(({ list }) => list);
+    this.#order = terms.map((_, index) => index).sort((left, right) => terms[left].size - terms[right].size);
+    this.#scope = scope;
+    this.#isExclusive = semantics === 'elca';
+    this.#sink = sink;
+    scope.rewind();
+    for (const list of this.#lists) list.rewind();
+  }
+
+  /** Does some of the work. False once all is done. */
+  step(): boolean {
+    for (let round = 0; round < ROUNDS_PER_STEP; round++) {
+      if (this.#depth > 0) this.#advance(this.#holders[this.#depth - 1]);
+      else if (!this.#enterTop()) return false;
+    }
+    return true;
+  }
+
+  #enterTop(): boolean {
+    const here = this.#here;
+    let furthest: Label = '';
+    for (const index of this.#order) {
+      const list = this.#lists[index];
+      if (!list.seek(here.bytes, here.length)) return false;
+      const label = labelOf(list.posting);
+      if (label > furthest) furthest = label;
+    }
+    const top = this.#scope.topFrom(furthest);
+    if (top === undefined) return false;
+    const { bytes, length } = here.set(top);
+    const holdsAll = this.#lists.every((list) => list.seek(bytes, length) && isWithin(list.posting, bytes, length));
+    if (holdsAll) this.#open(length);
+    return true;
+  }
+
+  #advance(holder: Holder): void {
+    const lists = this.#lists;
+    const here = this.#here;
+    const { length } = holder;
+    let furthest = lists[0].posting;
+    for (let index = 0; index < lists.length; index++) {
+      const { posting } = lists[index];
+      if (!isWithin(posting, here.bytes, length)) {
+        this.#close(holder);
+        return;
+      }
+      if (index > 0 && compareMatches(posting, furthest) > 0) furthest = posting;
+    }
+    const { label } = furthest;
+    let end = length;
+    do end += divisionLength(label[end]);
+    while (end < furthest.length && (label[end - 1] & 1) === 0);
+    const isLeaf = end === furthest.length || label[length] === ATTRIBUTE_ROOT;
+    here.bytes = withRoom(here.bytes, end + 1);
+    copyBytes(label, length, end - length, here.bytes, length);
+    for (const index of this.#order) {
+      this.#pass(holder, index, end);
+      if (!isWithin(lists[index].posting, here.bytes, end)) return;
+    }
+    if (isLeaf) this.#takeLeaf(holder, end);
+    else {
+      holder.hasHolderBelow = true;
+      this.#open(end);
+    }
+  }
+
+  #open(length: number): void {
+    if (this.#depth === this.#holders.length) this.#holders.push(new Holder(this.#lists.length));
+    const holder = this.#holders[this.#depth++];
+    holder.length = length;
+    holder.hasHolderBelow = false;
+    holder.closeness = 0;
+    for (const witness of holder.witnesses) witness.count = 0;
+  }
+
+  #close(holder: Holder): void {
+    const here = this.#here;
+    let isHit = this.#isExclusive || !holder.hasHolderBelow;
+    here.bytes[holder.length] = SUBTREE_END;
+    here.length = holder.length + 1;
+    for (let index = 0; index < this.#lists.length; index++) {
+      this.#pass(holder, index, here.length);
+      isHit &&= holder.witnesses[index].count > 0;
+    }
+    if (isHit) this.#sink.add(here.bytes, holder);
+    this.#depth--;
+  }
+
+  /** Every list stands in one text, or among the element's attributes, or on its name. */
+  #takeLeaf(holder: Holder, end: number): void {
+    const lists = this.#lists;
+    let closeness = 0;
+    for (let index = 0; index < lists.length; index++) {
+      const { posting } = lists[index];
+      if (index > 0) closeness += closenessOf(lists[index - 1].posting, posting) / (lists.length - 1);
+      holder.witnesses[index].offer(posting, weightOf(posting, holder.length));
+    }
+    holder.closeness = Math.max(holder.closeness, closeness);
+    this.#here.bytes[end] = SUBTREE_END;
+    for (let index = 0; index < lists.length; index++) {
+      lists[index].next();
+      this.#pass(holder, index, end + 1);
+    }
+  }
+
+  /** Moves a list to the first `length` bytes of `#here`, and weighs some of what it passes (FIND-1). */
+  #pass(holder: Holder, index: number, length: number): void {
+    const list = this.#lists[index];
+    const { bytes } = this.#here;
+    const witness = holder.witnesses[index];
+    const mayBeHit = this.#isExclusive || !holder.hasHolderBelow;
+    for (; list.posting.valid && isBefore(list.posting, bytes, length); list.next()) {
+      if (!mayBeHit || witness.count >= WEIGHED_MAX) {
+        list.seek(bytes, length);
+        return;
+      }
+      witness.offer(list.posting, weightOf(list.posting, holder.length));
+    }
+  }
+}
+
+const IN_ONE_TEXT = 0.4;
+
+function closenessOf(first: Match, second: Match): number {
+  if (first.sizeBits === NAME_MATCH || second.sizeBits === NAME_MATCH) return 0;
+  if (compareMatches(first, second) !== 0) return 0;
+  let least = Number.POSITIVE_INFINITY;
+  for (let left = positionCount(first) - 1; left >= 0; left--) {
+    for (let right = positionCount(second) - 1; right >= 0; right--) {
+      const gap = second.position(right) - first.position(left);
+      least = Math.min(least, gap > 0 ? gap : 1 - gap);
+    }
+  }
+  return IN_ONE_TEXT + (1 - IN_ONE_TEXT) / least;
+}
