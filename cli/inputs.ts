@@ -1,6 +1,8 @@
-/** Works out what the inputs of an import are and what they will be called, before any database is touched. */
+/** Reads a query's file, or works out what the inputs of an import are and will be called, before any database is touched. */
 import { accessSync, constants, type Stats, statSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { type PutFolderOptions, prefixOf } from '../api/file-options.ts';
 import { type FoundFiles, findFiles } from '../api/find-files.ts';
 import { fileError } from '../api/put-file.ts';
@@ -57,4 +59,15 @@ export async function gather(
     skipped: parts.flatMap(({ skipped }) => skipped),
     failed: parts.flatMap(({ failed }) => failed),
   };
+}
+
+export async function readQuery(path: string): Promise<string> {
+  const bytes = await (path === STANDARD_INPUT ? buffer(process.stdin) : readFile(path)).catch((cause: unknown) => {
+    throw fileError(path, cause);
+  });
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch (cause) {
+    throw new DeweyError('ENCODING', `The query in ${path} is not UTF-8. Save it in that encoding.`, { cause });
+  }
 }

@@ -1,6 +1,7 @@
 /** Brings the indexes of stored nodes into line with other settings. It is part of apply (APPLY-1). */
 import type { Steps } from '../base/slices.ts';
 import { graft } from '../btree/graft.ts';
+import type { Link } from '../buffer/page.ts';
 import { ScratchPages } from '../buffer/scratch-pages.ts';
 import { type Label, subtreeEnd } from '../dewey/label.ts';
 import { removeFromPath } from '../indexes/path-index.ts';
@@ -11,7 +12,7 @@ import { BATCH_BYTES_MAX, IndexBatches } from './index-batches.ts';
 import { IndexBuild } from './index-build.ts';
 import type { Store } from './store.ts';
 import type { StoredCursor } from './stored-cursor.ts';
-import { INDEX_NAMES } from './trees.ts';
+import { INDEX_NAMES, type Trees } from './trees.ts';
 
 const NODES_PER_STEP = 1024;
 
@@ -39,17 +40,28 @@ export function* indexStored(store: Store, top: Label, batches: IndexBatches): S
   if (batches.all.length === 0) return;
   const { live, indexing } = store;
   const pages = new ScratchPages(store.pager);
-  const build = new IndexBuild(pages, batches);
-  const cursor = live.cursor();
   indexing.nodes = 0;
   indexing.totalNodes = live.nodes.count(top, subtreeEnd(top));
-  for (cursor.seek(top); cursor.isWithin(top); yield) {
-    indexing.nodes += feedSome(cursor, top, batches);
-    if (batches.weightBytes >= BATCH_BYTES_MAX) yield* build.spill(BATCH_BYTES_MAX);
-  }
-  const roots = yield* build.finish();
+  const roots = yield* buildIndexes(live, top, batches, pages, indexing);
   pages.adopt();
   for (const [index, name] of INDEX_NAMES.entries()) yield* graft(live[name], roots[index]);
+}
+
+/** Makes private trees of the same entries, and gives their roots in the order of `INDEX_NAMES`. */
+export function* buildIndexes(
+  trees: Trees,
+  top: Label,
+  batches: IndexBatches,
+  pages: ScratchPages,
+  progress: { nodes: number } = { nodes: 0 },
+): Steps<Link[]> {
+  const build = new IndexBuild(pages, batches);
+  const cursor = trees.cursor();
+  for (cursor.seek(top); cursor.isWithin(top); yield) {
+    progress.nodes += feedSome(cursor, top, batches);
+    if (batches.weightBytes >= BATCH_BYTES_MAX) yield* build.spill(BATCH_BYTES_MAX);
+  }
+  return yield* build.finish();
 }
 
 /** Gives the batches some of the nodes within `top`, from the cursor's on, and says how many. */

@@ -1,12 +1,9 @@
 /** The commands `query`, `update` and `shell`. */
-import { readFile } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
-import { fileError } from '../../api/put-file.ts';
 import { DeweyError } from '../../base/errors.ts';
 import { withDatabase } from '../access.ts';
 import { EXIT_FAILURE } from '../failures.ts';
-import { STANDARD_INPUT } from '../inputs.ts';
+import { readQuery } from '../inputs.ts';
 import { printNote, writeData } from '../output.ts';
 import { databaseCommand, examples, notEmpty, refuseUsage } from '../usage.ts';
 import type { Channel } from './runner.ts';
@@ -81,17 +78,6 @@ async function runText(
       await runner.report(error);
     }
   });
-}
-
-async function readQuery(path: string): Promise<string> {
-  const bytes = await (path === STANDARD_INPUT ? buffer(process.stdin) : readFile(path)).catch((cause: unknown) => {
-    throw fileError(path, cause);
-  });
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch (cause) {
-    throw new DeweyError('ENCODING', `The query in ${path} is not UTF-8. Save it in that encoding.`, { cause });
-  }
 }
 
 /** As a word for a POSIX shell. */

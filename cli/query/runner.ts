@@ -39,18 +39,12 @@ export class Runner {
   readonly #options: QueryOptions;
 
   constructor(db: Database, text: string, settings: QuerySettings, channel: Channel, document: string | undefined) {
-    const variables = Object.entries(settings.var ?? {}).map(([name, value]) => [name, new UntypedText(value)]);
     this.#db = db;
     this.#text = text;
     this.#settings = settings;
     this.#channel = channel;
     this.#options = {
-      document,
-      variables: Object.fromEntries(variables),
-      namespaces: settings.ns,
-      timeoutMs: settings.timeout,
-      optimize: settings.optimize,
-      resolver: settings.readFiles ? folderResolver(dirname(settings.file ?? '-')) : undefined,
+      ...inputOptions(settings, document),
       onTrace: (value, label) => channel.note(label === '' ? value : `${label} ${value}`),
       signal: channel.signal,
     };
@@ -168,6 +162,18 @@ export class Runner {
     const content = stored ?? this.#options.resolver?.({ kind: 'text', uri: location });
     return content instanceof Uint8Array ? new TextDecoder().decode(content) : undefined;
   }
+}
+
+export function inputOptions(settings: QuerySettings, document: string | undefined): QueryOptions {
+  const variables = Object.entries(settings.var ?? {}).map(([name, value]) => [name, new UntypedText(value)]);
+  return {
+    document,
+    variables: Object.fromEntries(variables),
+    namespaces: settings.ns,
+    timeoutMs: settings.timeout,
+    optimize: settings.optimize,
+    resolver: settings.readFiles ? folderResolver(dirname(settings.file ?? '-')) : undefined,
+  };
 }
 
 /** The document that was asked for, or else the only one. */

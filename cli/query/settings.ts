@@ -23,12 +23,15 @@ export interface QuerySettings {
 }
 
 export function addQueryFlags(command: Command, filesFolder: string): Command {
+  return addInputFlags(command, filesFolder).option('--no-optimize', 'answer by plain navigation');
+}
+
+export function addInputFlags(command: Command, filesFolder: string): Command {
   return command
     .option('--doc <NAME>', 'the document that paths start from; not needed if there is only one', notEmpty)
     .option('--var <NAME=VALUE>', 'bind $NAME to an untyped value; may be repeated', addPair)
     .option('--ns <[PREFIX=]URI>', 'bind a prefix, or set the default namespace; may be repeated', addNamespace)
     .option('--timeout <SECONDS>', 'give up after this long, such as 5 or 250ms', parseTimeout)
-    .option('--no-optimize', 'answer by plain navigation')
     .option('--read-files', `let queries read modules and files in and below ${filesFolder}`);
 }
 
