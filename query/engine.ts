@@ -1,6 +1,6 @@
 /** The way in: text is parsed, normalised, planned and compiled to closures, which can then be run many times. */
 import { constants } from 'node:buffer';
-import { DeweyError } from '../base/errors.ts';
+import { DeweyError, hasCode } from '../base/errors.ts';
 import { limitError } from '../base/limits.ts';
 import type { Code } from './compile/code.ts';
 import { Evaluation, Frame, type QueryInput } from './compile/frame.ts';
@@ -94,6 +94,12 @@ export function guarded<Result>(work: () => Result): Result {
   }
 }
 
+const STACK_EXCEEDED = 'Limit exceeded: calls or expressions nest deeper than the stack allows.';
+
+export function isStackOverflow(error: unknown): boolean {
+  return hasCode(error, 'LIMIT') && error.message.startsWith(STACK_EXCEEDED);
+}
+
 function explained(error: unknown): unknown {
   const code = (error as { code?: unknown } | undefined)?.code;
   if (!(error instanceof RangeError) && code !== 'ERR_STRING_TOO_LONG') return error;
@@ -102,7 +108,7 @@ function explained(error: unknown): unknown {
   if (message.includes('call stack')) {
     const remedy =
       'Look for recursion that never ends, or make the recursive call the last thing that a function does.';
-    return new DeweyError('LIMIT', `Limit exceeded: calls or expressions nest deeper than the stack allows. ${remedy}`);
+    return new DeweyError('LIMIT', `${STACK_EXCEEDED} ${remedy}`);
   }
   if (!/array length|maximum.*size|allocation failed/i.test(message)) return error;
   return new DeweyError('LIMIT', `Limit exceeded: a value is too large for JavaScript (${message}).`, { cause: error });

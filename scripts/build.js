@@ -6,7 +6,6 @@ import { ROOT, runOrExit } from './run.js';
 
 const DIST = join(ROOT, 'dist');
 const STAMP = join(DIST, '.stamp');
-const OUTPUT_ENDING = /\.(?:js|d\.ts)$/;
 
 /** @param {string} folder */
 function filesBelow(folder) {
@@ -27,20 +26,25 @@ function fingerprint(files) {
   return hash.digest('hex');
 }
 
+/**
+ * The stamp holds the fingerprint of the source, and then a line for each file that was made from it.
+ * @param {string} stamp
+ */
+function isCurrent(stamp) {
+  const [known, ...outputs] = existsSync(STAMP) ? readFileSync(STAMP, 'utf8').split('\n') : [];
+  return known === stamp && outputs.every((file) => existsSync(join(DIST, file)));
+}
+
 export function build() {
-  const sources = sourceFiles();
-  const stamp = fingerprint([...sources, 'tsconfig.json', 'package-lock.json']);
-  const isWhole = sources.every((file) => existsSync(join(DIST, file.replace(/\.ts$/, '.js'))));
-  if (isWhole && existsSync(STAMP) && readFileSync(STAMP, 'utf8') === stamp) return;
+  const stamp = fingerprint([...sourceFiles(), 'tsconfig.json', 'package-lock.json', 'scripts/bundle.js']);
+  if (isCurrent(stamp)) return;
   console.error('Building...');
-  rmSync(STAMP, { force: true });
-  // Types are left to `npm run typecheck`, which shortens the wait before a run.
-  runOrExit(process.execPath, ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.json', '--noCheck']);
   // What came from a source that has gone would otherwise be published.
-  for (const file of filesBelow(DIST)) {
-    if (OUTPUT_ENDING.test(file) && !existsSync(join(ROOT, file.replace(OUTPUT_ENDING, '.ts'))))
-      rmSync(join(DIST, file));
-  }
+  rmSync(DIST, { recursive: true, force: true });
+  // Types are left to `npm run typecheck`, which shortens the wait before a run.
+  const declarations = ['--project', 'tsconfig.json', '--noCheck', '--emitDeclarationOnly'];
+  runOrExit(process.execPath, ['node_modules/typescript/bin/tsc', ...declarations]);
+  runOrExit(process.execPath, ['scripts/bundle.js']);
   chmodSync(join(DIST, 'cli/main.js'), 0o755);
-  writeFileSync(STAMP, stamp);
+  writeFileSync(STAMP, [stamp, ...filesBelow(DIST)].join('\n'));
 }

@@ -6,9 +6,15 @@
  * BUDGET-2: once queries have taken half of that in one turn of the event loop, no more start before the next.
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isStackOverflow } from '../../query/engine.ts';
 import type { Evaluation } from './evaluation.ts';
 
-export const OVERRUN = new Error('The query is to go on in another thread.');
+const OVERRUN = new Error('The query is to go on in another thread.');
+
+/** Whether a query that has failed so is to run again on a worker, which has time and a far deeper stack. */
+export function needsWorker(error: unknown): boolean {
+  return error === OVERRUN || isStackOverflow(error);
+}
 
 /** About what a run has taken by its first check. */
 const FIRST_CHECK_MS = 0.25;

@@ -4,7 +4,7 @@ import type { Engine } from '../../txn/engine.ts';
 import type { Lease } from '../../txn/snapshots.ts';
 import type { Move, RemoteQuery } from '../workers/remote-query.ts';
 import type { Workers } from '../workers/workers.ts';
-import { InlineBudget, OVERRUN } from './budget.ts';
+import { InlineBudget, needsWorker } from './budget.ts';
 import { evaluationFor, type FormOptions, type WholeForm, type Wholes, wholeOf } from './forms.ts';
 import { copyOptions, type QueryOptions } from './options.ts';
 import { detachingView, type View } from './view.ts';
@@ -88,7 +88,7 @@ export class Dispatcher {
       this.budget.watch(evaluation);
       return wholeOf(form, evaluation, options);
     } catch (error) {
-      if (error !== OVERRUN) throw error;
+      if (!needsWorker(error)) throw error;
     } finally {
       this.budget.unwatch();
     }

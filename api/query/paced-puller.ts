@@ -2,7 +2,7 @@ import { throwIfAborted } from '../../base/errors.ts';
 import { Slicer } from '../../base/slices.ts';
 import type { Lease } from '../../txn/snapshots.ts';
 import type { RemoteQuery } from '../workers/remote-query.ts';
-import { OVERRUN } from './budget.ts';
+import { needsWorker } from './budget.ts';
 import type { Dispatcher } from './dispatcher.ts';
 import type { Evaluation } from './evaluation.ts';
 import { type FormOptions, type Opener, STREAMS, type StreamForm } from './forms.ts';
@@ -104,7 +104,7 @@ export class PacedPuller<Value> implements AsyncIterableIterator<Value>, AsyncDi
       this.#given++;
       return step;
     } catch (error) {
-      if (error !== OVERRUN || evaluation === undefined) throw error;
+      if (!needsWorker(error) || evaluation === undefined) throw error;
       this.#remote = this.#dispatcher.move({ form, text, options, evaluation, lease: this.#lease, skip: this.#given });
       // The next step hears of a failure, unless the caller has left by then.
       this.#remote.catch(() => {});

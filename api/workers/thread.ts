@@ -2,8 +2,8 @@ import { Piscina } from 'piscina';
 import { type Delivery, FLAG, type Progress, type Step, type WorkerSetup } from './job.ts';
 
 const ENTRY = import.meta.url.endsWith('.ts') ? '../../scripts/worker-from-source.js' : './worker.js';
-/** Node keeps 192 KiB of this for itself. The rest is what the main thread has, so recursion ends at the same depth. */
-const STACK_MEGABYTES = (984 + 192) / 1024;
+/** The main thread has one, so a query that overflows that is run again here. */
+const STACK_MEGABYTES = 64;
 /** A step that has not stopped by then is in a loop that makes no checks, and its thread is ended. */
 const STOPPING_MS = 1000;
 

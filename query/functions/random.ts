@@ -1,5 +1,4 @@
 /** `fn:random-number-generator`. Each number is a hash of the seed and a counter: repeatable, and not for secrets. */
-import { createHash } from 'node:crypto';
 import type { Run } from '../runtime/run.ts';
 import { type Atomic, double } from '../values/atomic.ts';
 import { XS } from '../values/atomic-types.ts';
@@ -67,6 +66,8 @@ function generator(seed: Seed): XMap {
 }
 
 function seedOf(value: Atomic): Seed {
+  // It takes milliseconds to load, which few queries should pay.
+  const { createHash } = process.getBuiltinModule('node:crypto');
   const digest = createHash('sha256')
     .update(String(keyOf(value)))
     .digest();

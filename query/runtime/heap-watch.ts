@@ -1,5 +1,3 @@
-import { getHeapStatistics, setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import type { DeweyError } from '../../base/errors.ts';
 import { limitError } from '../../base/limits.ts';
 
@@ -10,6 +8,9 @@ const SHARE_MAX = 0.7;
 /** A collection takes long, so after one the heap may pass the bound by this share of it before the next. */
 const SLACK = 0.25;
 const REMEDY = 'Narrow the query, read its result with iterate(), or raise';
+
+/** It takes milliseconds to load, and a short query never needs it. */
+const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8');
 
 /** Ends a query that takes too much of its thread's heap. A full heap would end the process. */
 export class HeapWatch {
@@ -34,7 +35,7 @@ export class HeapWatch {
     const isBounded = this.#memoryBytes !== Number.POSITIVE_INFINITY;
     if (!isBounded && now - this.#checkedAt < CHECK_MS) return;
     this.#checkedAt = now;
-    const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
+    const { used_heap_size: used, heap_size_limit: limit } = v8().getHeapStatistics();
     this.#heapBytesMax ||= used + SHARE_MAX * (limit - used);
     if (used > this.#heapBytesMax) {
       const megabytes = Math.round(this.#heapBytesMax / 2 ** 20);
@@ -47,7 +48,7 @@ export class HeapWatch {
   /** What is in use may be garbage, and only a collection tells. */
   #checkLive(): void {
     collectGarbage();
-    const live = getHeapStatistics().used_heap_size;
+    const live = v8().getHeapStatistics().used_heap_size;
     this.#baseBytes = Math.min(this.#baseBytes, live);
     if (live - this.#baseBytes > this.#memoryBytes) throw memoryExceeded(this.#memoryBytes);
     this.#collectAtBytes = live + Math.max(SLACK * this.#memoryBytes, YOUNG_BYTES);
@@ -66,9 +67,9 @@ let collect: (() => void) | undefined;
 function collectGarbage(): void {
   if (collect === undefined && globalThis.gc === undefined) {
     // The flag affects only contexts that are made while it is set. Another thread may clear it too soon for us.
-    setFlagsFromString('--expose-gc');
-    collect = runInNewContext('globalThis.gc');
-    setFlagsFromString('--no-expose-gc');
+    v8().setFlagsFromString('--expose-gc');
+    collect = process.getBuiltinModule('node:vm').runInNewContext('globalThis.gc');
+    v8().setFlagsFromString('--no-expose-gc');
   }
   (collect ?? globalThis.gc)?.();
 }

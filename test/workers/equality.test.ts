@@ -132,6 +132,11 @@ test('errors and limits are the same, and come after the values before them', as
   await expectSame('doc("missing.xml")');
 });
 
+test('recursion that is too deep for the main thread has room on a worker', async () => {
+  const text = 'declare function local:f($n) { if ($n = 0) then 0 else 1 + local:f($n - 1) }; local:f(20000)';
+  expect(await db.query(text)).toEqual([20000]);
+});
+
 test('analyze gives the same rows on a worker', async () => {
   const options = { document: 'd.xml', analyze: true };
   const [moved, inline] = await Promise.all(
