@@ -105,6 +105,11 @@ export class Database implements AsyncDisposable {
     this.#dispatcher = new Dispatcher(engine);
   }
 
+  /** @internal For the parts of api/ that only the server loads. */
+  get engine(): Engine {
+    return this.#engine;
+  }
+
   /** The number of the last commit. */
   get sequence(): number {
     return this.#engine.store.sequence;

@@ -16,6 +16,8 @@ export type ErrorCode =
   | 'CORRUPT'
   | 'IO'
   | 'COMMIT_UNKNOWN'
+  | 'UNAUTHORIZED'
+  | 'PRECONDITION_FAILED'
   | QueryErrorCode;
 
 /** A code of the W3C's, such as `XPST0003`, or `Q{namespace}name` for an error that a query raises itself. */

@@ -12,6 +12,7 @@ import { Applier } from '../nodes/apply.ts';
 import { type Commit, decodeCommit } from '../nodes/commit-record.ts';
 import type { CommitLog } from '../wal/log.ts';
 import type { Checkpointer, CheckpointParts } from './checkpointer.ts';
+import { Revisions } from './revisions.ts';
 
 const BATCH_BYTES_GOAL = 4 * 1024 * 1024;
 
@@ -25,6 +26,7 @@ export class CommitPipeline {
   commits = 0;
   /** Each is called once, after the next batch. */
   readonly listeners = new Set<() => void>();
+  readonly revisions = new Revisions();
   readonly #parts: CheckpointParts;
   readonly #log: CommitLog;
   readonly #checkpointer: Checkpointer;
@@ -115,6 +117,7 @@ export class CommitPipeline {
       throw error;
     }
     store.publish();
+    this.revisions.note(commit, store.sequence);
   }
 
   #applyInSlices(commit: Commit, slicer: Slicer): Promise<void> {
@@ -123,6 +126,7 @@ export class CommitPipeline {
       store.freeze();
       await slicer.run(this.#applier.apply(commit));
       store.publish();
+      this.revisions.note(commit, store.sequence);
     });
   }
 
