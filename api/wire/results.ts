@@ -1,0 +1,35 @@
+/** The items of a result on their way to a client. */
+import { guarded } from '../../query/engine.ts';
+import type { Stream } from '../../query/values/stream.ts';
+import { ConstructedNode } from '../query/constructed-node.ts';
+import { DetachedNode } from '../query/detached-node.ts';
+import { QueryFunction } from '../query/results.ts';
+import { encodeNumber, type WireNode, type WireValue } from './values.ts';
+
+/** `other` encodes what only a transaction gives. */
+export function encodeResult(value: unknown, other?: (value: object) => WireValue): WireValue {
+  if (typeof value === 'number' || typeof value === 'bigint') return encodeNumber(value);
+  if (typeof value !== 'object' || value === null) return (value ?? null) as WireValue;
+  if (value instanceof DetachedNode) return encodeNode(value);
+  if (Array.isArray(value)) return value.map((member) => encodeResult(member, other));
+  if (value instanceof QueryFunction) return { $type: 'function', name: value.name, arity: value.arity };
+  if (!(value instanceof Map)) return other?.(value) ?? null;
+  const entries = Array.from(value, ([key, member]) => [encodeResult(key), encodeResult(member, other)] as const);
+  return { $type: 'map', entries };
+}
+
+function encodeNode(node: DetachedNode): WireNode {
+  const { document, nodeId, ref, kind, name, value } = node;
+  const namespace = (kind === 'attribute' && node instanceof ConstructedNode && node.namespaceURI) || undefined;
+  return { $type: 'node', document, nodeId, ref, kind, name, value, xml: node.toString(), namespace };
+}
+
+/** Each item as one line of JSON, without its line break. */
+export function encodedItems(values: Stream<unknown>): Stream<string> {
+  return {
+    next: () => {
+      const value = values.next();
+      return value === undefined ? undefined : guarded(() => JSON.stringify(encodeResult(value)));
+    },
+  };
+}

@@ -1,0 +1,36 @@
+/** Values as JSON, in both directions between a server and its clients. docs/server.md sets the forms out. */
+import type { NodeFacts } from '../query/detached-node.ts';
+
+/** What JSON cannot say by itself is an object with a `$type`. */
+export type Tagged =
+  | { readonly $type: 'integer' | 'double' | 'dateTime' | 'base64Binary' | 'untyped'; readonly value: string }
+  | { readonly $type: 'map'; readonly entries: readonly (readonly [WireValue, WireValue])[] }
+  | { readonly $type: 'function'; readonly name: string | null; readonly arity: number }
+  | { readonly $type: 'xml'; readonly xml: string }
+  | WireNode
+  | WireHandle;
+
+export interface WireNode extends NodeFacts {
+  readonly $type: 'node';
+  readonly xml: string;
+  /** Of an attribute that a query made, whose markup does not say. */
+  readonly namespace?: string;
+}
+
+export interface WireHandle extends Pick<NodeFacts<string>, 'document' | 'nodeId' | 'ref' | 'kind'> {
+  readonly $type: 'handle';
+  /** Its number in its transaction. A call on the database gives none. */
+  readonly handle?: number;
+}
+
+export type WireValue = string | number | boolean | null | Tagged | readonly WireValue[];
+
+export function encodeNumber(value: number | bigint): WireValue {
+  if (typeof value === 'bigint') return { $type: 'integer', value: String(value) };
+  if (Object.is(value, -0)) return { $type: 'double', value: '-0' };
+  return Number.isFinite(value) ? value : { $type: 'double', value: String(value).replace('Infinity', 'INF') };
+}
+
+export function decodeDouble(text: string): number {
+  return Number(text.replace('INF', 'Infinity'));
+}

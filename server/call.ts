@@ -1,0 +1,189 @@
+/** One request, as a route sees it. */
+import { isUtf8 } from 'node:buffer';
+import type { OutgoingHttpHeaders } from 'node:http';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Database } from '../api/database.ts';
+import { aborted, DeweyError, invalidArgument, messageOf, throwIfAborted } from '../base/errors.ts';
+import { isPlainObject, wrongArgument } from '../base/options.ts';
+import { onAbort } from '../base/signals.ts';
+import type { ServerLimits } from './options.ts';
+import { decoded, type Parameters, parametersOf } from './parameters.ts';
+import { pastLimit, Refusal } from './problems.ts';
+import type { Route } from './route.ts';
+import type { Service } from './service.ts';
+
+export const JSON_TYPE = 'application/json; charset=utf-8';
+
+/** An answer is written in pieces of at most this, so that a slow reader can be told from one that has stopped. */
+const WRITE_BYTES = 256 * 1024;
+
+export class Call {
+  readonly service: Service;
+  readonly request: FastifyRequest;
+  readonly reply: FastifyReply;
+  /** Fires when the client has gone. */
+  readonly signal: AbortSignal;
+  /** Those of the query string, in the types that the route declares. */
+  readonly parameters: Parameters;
+  /** Whether the server and the token allow it. */
+  readonly mayWrite: boolean;
+  /** The body, if the route declares one. */
+  text = '';
+  readonly #route: Route;
+  #heldBytes = 0;
+
+  constructor(service: Service, route: Route, reply: FastifyReply, signal: AbortSignal, mayWrite: boolean) {
+    this.service = service;
+    this.request = reply.request;
+    this.reply = reply;
+    this.signal = signal;
+    this.parameters = parametersOf(route, reply.request.url);
+    this.mayWrite = mayWrite;
+    this.#route = route;
+  }
+
+  get db(): Database {
+    return this.service.db;
+  }
+
+  get limits(): ServerLimits {
+    return this.service.limits;
+  }
+
+  /** What stands for the `*` of the route's path. */
+  get name(): string {
+    const [path] = this.request.url.split('?', 1);
+    return decoded(path.replace(/^https?:\/\/[^/]*/, '')).slice(this.#route.path.length - 1);
+  }
+
+  /** The body as a JSON object. No body counts as an empty one. */
+  json(): Record<string, unknown> {
+    let value: unknown;
+    try {
+      value = this.text === '' ? {} : JSON.parse(this.text);
+    } catch (error) {
+      throw invalidArgument(`The body is not JSON: ${messageOf(error)}.`);
+    }
+    if (!isPlainObject(value)) throw wrongArgument('The body', 'a JSON object', value);
+    return value as Record<string, unknown>;
+  }
+
+  accepts(type: string): boolean {
+    return this.request.headers.accept?.includes(type) ?? false;
+  }
+
+  /** Counts memory toward `bufferedBytes`, until the request has been answered. */
+  hold(bytes: number): void {
+    const { service } = this;
+    this.#heldBytes += bytes;
+    service.bufferedBytes += bytes;
+    if (service.bufferedBytes <= this.limits.bufferedBytes) return;
+    throw pastLimit(503, 'the bytes of all bodies and results in memory', this.limits, 'bufferedBytes');
+  }
+
+  release(): void {
+    this.service.bufferedBytes -= this.#heldBytes;
+    this.#heldBytes = 0;
+  }
+
+  async readBody(): Promise<void> {
+    const { headers, raw } = this.request;
+    if (headers['content-encoding'] !== undefined) throw unknownCoding();
+    const length = Number(headers['content-length']);
+    const chunks: Buffer[] = [];
+    // A short body comes in one packet with its headers, and is parsed as soon as we let go of the thread.
+    if (length <= this.limits.bodyBytes && raw.readableLength === length) chunks.push(raw.read() ?? Buffer.alloc(0));
+    else {
+      for await (const chunk of this.chunks('bodyBytes')) {
+        this.hold(chunk.length);
+        chunks.push(chunk);
+      }
+    }
+    const bytes = chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+    if (!isUtf8(bytes)) throw new DeweyError('ENCODING', 'The body is not UTF-8. Send it in that encoding.');
+    this.text = bytes.toString();
+  }
+
+  /** The body as it arrives. Leaving it early does not end the connection, so that the request can be answered. */
+  async *chunks(limit: 'bodyBytes' | 'documentBytes'): AsyncGenerator<Buffer> {
+    const { raw } = this.request;
+    const check = (bytes: number): void => {
+      if (bytes > this.limits[limit]) throw pastLimit(413, 'the bytes of this body', this.limits, limit, 'Send less');
+    };
+    check(Number(raw.headers['content-length']));
+    for (let bytes = 0; ; ) {
+      const chunk: Buffer | null = raw.read();
+      if (chunk !== null) {
+        bytes += chunk.length;
+        check(bytes);
+        yield chunk;
+      } else if (raw.complete) return;
+      else await this.#awaitClient(raw, 'readable');
+    }
+  }
+
+  /**
+   * Sends the answer as fast as the client takes it. A failure before the first piece is answered as any other. A
+   * later one is sent as `trailer` makes it, or else breaks the connection, so that a part is never taken for the whole.
+   */
+  async stream(
+    type: string,
+    pieces: AsyncIterable<string | Uint8Array> | Iterable<string | Uint8Array>,
+    trailer?: (error: unknown) => string,
+  ): Promise<void> {
+    const { reply } = this;
+    const begin = (): void => {
+      if (reply.sent) return;
+      reply
+        .type(type)
+        .hijack()
+        .raw.writeHead(reply.statusCode, reply.getHeaders() as OutgoingHttpHeaders);
+    };
+    try {
+      for await (const piece of pieces) {
+        begin();
+        if (this.request.method === 'HEAD') break;
+        await this.#write(piece);
+      }
+      begin();
+      reply.raw.end();
+    } catch (error) {
+      if (!reply.sent) throw error;
+      if (!this.signal.aborted) this.service.report(error);
+      if (trailer === undefined || reply.raw.writableNeedDrain) reply.raw.destroy();
+      else reply.raw.end(trailer(error));
+    }
+  }
+
+  async #write(piece: string | Uint8Array): Promise<void> {
+    const { raw } = this.reply;
+    const bytes = typeof piece === 'string' ? Buffer.from(piece) : piece;
+    if (bytes.length === 0) raw.flushHeaders();
+    for (let at = 0; at < bytes.length; at += WRITE_BYTES) {
+      if (!raw.write(bytes.subarray(at, at + WRITE_BYTES))) await this.#awaitClient(raw, 'drain');
+    }
+  }
+
+  #awaitClient(stream: NodeJS.EventEmitter, event: 'readable' | 'drain'): Promise<void> {
+    const { signal, limits } = this;
+    throwIfAborted(signal);
+    return new Promise((resolve, reject) => {
+      const settle = (error?: Error): void => {
+        clearTimeout(timer);
+        unsubscribe?.();
+        stream.off(event, settle);
+        if (error === undefined) resolve();
+        else reject(error);
+      };
+      const giveUp = (): void =>
+        settle(pastLimit(408, 'the milliseconds for which a client stalls', limits, 'stallMs', 'Do not pause'));
+      const timer = setTimeout(giveUp, limits.stallMs);
+      const unsubscribe = onAbort(signal, () => settle(aborted(signal)));
+      stream.on(event, settle);
+    });
+  }
+}
+
+export function unknownCoding(): Refusal {
+  return new Refusal(415, 'INVALID_ARGUMENT', 'Only a document may have a Content-Encoding, and only gzip.');
+}
