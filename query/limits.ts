@@ -13,6 +13,8 @@ export const queryLimits = {
   callDepth: 1_000_000,
   /** Items that are held at once in one sequence, array or map. */
   sequenceLength: 16_000_000,
+  /** Rows and keys of a join's table, tuples that a reordered join holds, and items of an invariant. No error follows. */
+  joinRows: 4_000_000,
   /** Integers that are taken one by one from a range. */
   rangeLength: 1_000_000_000,
   /** The digits of an integer or decimal. */

@@ -11,6 +11,8 @@ import { CONSTRUCTOR_COMPILERS } from './constructors.ts';
 import { CONTROL_COMPILERS } from './control.ts';
 import { FLWOR_COMPILERS, type Stage } from './flwor.ts';
 import type { Frame } from './frame.ts';
+import { INVARIANT_COMPILERS } from './invariants.ts';
+import { JOIN_COMPILERS } from './joins.ts';
 import type { Linker } from './linker.ts';
 import { OPERATOR_COMPILERS } from './operators.ts';
 import { PATH_COMPILERS } from './paths.ts';
@@ -28,7 +30,10 @@ const COMPILERS: Compilers<ExpressionKind> = {
   ...CONSTRUCTOR_COMPILERS,
   ...CONTROL_COMPILERS,
   ...FLWOR_COMPILERS,
+  ...INVARIANT_COMPILERS,
   ...OPERATOR_COMPILERS,
+  // It takes over general comparisons, and hands back those that have no table.
+  ...JOIN_COMPILERS,
   ...PATH_COMPILERS,
   ...STRUCTURE_COMPILERS,
   ...TYPE_COMPILERS,

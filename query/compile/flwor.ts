@@ -6,6 +6,7 @@ import { appendAll, branchCode, located, streamCode, testCode } from './code.ts'
 import type { Compiler, Compilers } from './compiler.ts';
 import type { Frame } from './frame.ts';
 import { compileGroup } from './grouping.ts';
+import { compileJoinGraph } from './join-graphs.ts';
 import { compileOrder } from './ordering.ts';
 import { compileWindow } from './windows.ts';
 
@@ -54,9 +55,15 @@ function compileClause(clause: Clause, earlier: readonly Clause[], compiler: Com
     }
     case 'where': {
       const test = located(clause.condition.place, compiler.compile(clause.condition).test);
-      return (before, frame) => () => {
-        while (before()) if (test(frame)) return true;
-        return false;
+      return (before, frame) => {
+        let hasEnded = false;
+        return () => {
+          while (!hasEnded && before()) {
+            if (test(frame)) return true;
+            hasEnded = clause.ends === true;
+          }
+          return false;
+        };
       };
     }
     case 'count': {
@@ -70,6 +77,8 @@ function compileClause(clause: Clause, earlier: readonly Clause[], compiler: Com
         };
       };
     }
+    case 'joins':
+      return compileJoinGraph(clause, () => compileClauses(clause.clauses, compiler), compiler);
     case 'order':
       return compileOrder(clause, earlier, compiler);
     case 'group':

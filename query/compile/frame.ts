@@ -19,6 +19,8 @@ export class Evaluation {
   readonly input: QueryInput;
   /** The values of globals, and whatever an operator keeps from one frame to the next, by the linker's numbers. */
   readonly shared: unknown[] = [];
+  /** The tables of joins and the values of invariants, by the same numbers. */
+  memos: unknown[] = [];
   callDepth = 0;
   /** A call in tail position leaves itself here and returns, so that the stack does not grow. */
   tailCall: TailCall | undefined;
@@ -26,6 +28,17 @@ export class Evaluation {
   constructor(run: Run, input: QueryInput) {
     this.run = run;
     this.input = input;
+  }
+
+  /** For a modify clause: what it learns of its copies is wrong once they have changed. */
+  withOwnMemos(work: () => void): void {
+    const { memos } = this;
+    this.memos = [];
+    try {
+      work();
+    } finally {
+      this.memos = memos;
+    }
   }
 }
 

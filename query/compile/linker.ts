@@ -1,6 +1,6 @@
 /** Compiles the parts of a program that have names, each once and when it is first needed. */
 import { expandedName } from '../../xml/model.ts';
-import type { Expression } from '../core/expression.ts';
+import type { Expression, Parameter } from '../core/expression.ts';
 import type { Global, Program, UserFunction } from '../core/program.ts';
 import { locate, type Place, queryError } from '../errors.ts';
 import type { Recorder } from '../explain/recorder.ts';
@@ -46,9 +46,9 @@ export class Linker {
     return this.#sharedCount++;
   }
 
-  plan(expression: Expression): Expression {
+  plan(expression: Expression, parameters?: readonly Parameter[]): Expression {
     this.analysis.facts(expression);
-    return this.optimize ? plan(expression, this.analysis) : expression;
+    return this.optimize ? plan(expression, this.analysis, parameters) : expression;
   }
 
   compileBody(expression: Expression): { code: Code; slotCount: number } {
@@ -67,7 +67,7 @@ export class Linker {
     if (routine === undefined) {
       routine = new Routine(target, new Compiler(this), () => {
         this.analysis.declare(target.parameters);
-        return this.plan(target.body);
+        return this.plan(target.body, target.parameters);
       });
       this.#routines.set(target, routine);
     }

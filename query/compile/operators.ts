@@ -1,7 +1,7 @@
 /** Arithmetic, comparisons, logic and the joining of strings. */
 import { joinText } from '../../nodes/node-cursor.ts';
 import type { Scope } from '../../xml/model.ts';
-import type { Comparison, ExpressionOf } from '../core/expression.ts';
+import type { ExpressionOf } from '../core/expression.ts';
 import { locate } from '../errors.ts';
 import { mayBeArray } from '../plan/facts.ts';
 import type { Run } from '../runtime/run.ts';
@@ -11,7 +11,7 @@ import type { Atomic } from '../values/atomic.ts';
 import { atomizing } from '../values/atomize.ts';
 import { atomicToString } from '../values/canonical.ts';
 import { type Collation, findCollation } from '../values/collation.ts';
-import { type Comparing, generalComparison, valueComparison } from '../values/compare.ts';
+import { type Comparing, generalComparison, MIRRORED, valueComparison } from '../values/compare.ts';
 import type { SequenceType } from '../values/sequence-type.ts';
 import { collect } from '../values/stream.ts';
 import { itemCode, located, type Reading, testCode } from './code.ts';
@@ -19,9 +19,6 @@ import type { Compiler, Compilers } from './compiler.ts';
 import { readAtomic, readItem, readJoined } from './conversion.ts';
 
 const OPTIONAL_NODE: SequenceType = { item: { kind: 'node', test: {} }, occurrence: '?' };
-
-/** The same comparison with its operands exchanged. */
-export const MIRRORED: Record<Comparison, Comparison> = { eq: 'eq', ne: 'ne', lt: 'gt', le: 'ge', gt: 'lt', ge: 'le' };
 
 /** Only the timezone differs between runs, and seldom does. */
 export function comparing(collationUri: string, namespaces?: Scope): (run: Run) => Comparing {

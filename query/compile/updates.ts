@@ -119,7 +119,7 @@ export const UPDATE_COMPILERS: Compilers<'insert' | 'delete' | 'replace' | 'repl
         });
         const pending = pendingUpdatesOf(frame.run);
         const mark = pending.mark();
-        gather(frame);
+        frame.evaluation.withOwnMemos(() => gather(frame));
         modifyCopies(nodes, pending.takeSince(mark));
         return result;
       }),

@@ -20,6 +20,8 @@ export function mapClause(clause: Clause, map: Mapper): Clause {
       return clause;
     case 'order':
       return { ...clause, keys: clause.keys.map((key) => ({ ...key, key: map(key.key) })) };
+    case 'joins':
+      return { ...clause, clauses: clause.clauses.map((each) => mapClause(each, map)) };
     case 'group':
       return {
         ...clause,
@@ -56,6 +58,8 @@ export function mapChildren(parent: Expression, map: Mapper): Expression {
     case 'builtInCall':
     case 'userCall':
       return { ...parent, operands: all(parent.operands) };
+    case 'invariant':
+    case 'join':
     case 'root':
     case 'sign':
     case 'instanceOf':
@@ -171,6 +175,11 @@ export function childrenOfClause(clause: Clause): Expression[] {
   return gather((map) => mapClause(clause, map));
 }
 
+/** Whether it can make several tuples from one. */
+export function isLoop({ kind }: Clause): boolean {
+  return kind === 'for' || kind === 'window' || kind === 'joins';
+}
+
 export function variablesOf({ item, position, size }: Focus): Variable[] {
   return [item, position, size];
 }
@@ -182,6 +191,8 @@ export function boundByClause(clause: Clause): Variable[] {
     case 'let':
     case 'count':
       return [clause.variable];
+    case 'joins':
+      return clause.clauses.flatMap(boundByClause);
     case 'group':
       return [...clause.keys, ...clause.rest].map(({ variable }) => variable);
     case 'window':

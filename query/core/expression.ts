@@ -5,7 +5,8 @@
  *         path begins with such a reference, and a function that defaults to the context item is given it.
  *         Outside any focus they are `contextItem` (and 1, after it) in a main module's body or a global's initialiser,
  *         and `fail` with XPDY0002 in a function's body.
- * CORE-2: each `Variable` is bound in one place, and expressions form a tree: none is shared.
+ * CORE-2: each `Variable` is bound in one place, and expressions form a tree: none is shared. Only the planner's
+ *         last pass repeats an expression, as another way to the same value.
  * CORE-3: what changes nothing is gone: parentheses, `ordered`, `unordered`, pragmas, and arrows, which are calls.
  */
 import type { QueryErrorCode } from '../../base/errors.ts';
@@ -16,6 +17,7 @@ import type { Axis } from '../tree/node.ts';
 import type { Atomic } from '../values/atomic.ts';
 import type { AtomicType } from '../values/atomic-types.ts';
 import type { NodeTest, SequenceType } from '../values/sequence-type.ts';
+import type { JoinGraph, JoinTable } from './joins.ts';
 import type { Global, UserFunction } from './program.ts';
 import type { StaticContext } from './static-context.ts';
 
@@ -76,9 +78,21 @@ export type Clause = { readonly place: Place } & (
       readonly input: Expression;
     }
   | { readonly kind: 'let'; readonly variable: Variable; readonly value: Expression }
-  | { readonly kind: 'where'; readonly condition: Expression }
+  | {
+      readonly kind: 'where';
+      readonly condition: Expression;
+      /** The planner has seen that once a tuple fails, all later ones do. */
+      readonly ends?: boolean;
+    }
   | { readonly kind: 'count'; readonly variable: Variable }
-  | { readonly kind: 'order'; readonly keys: readonly OrderKey[] }
+  | {
+      readonly kind: 'order';
+      readonly keys: readonly OrderKey[];
+      /** The planner has seen that no more tuples than this are read. */
+      readonly limit?: number;
+    }
+  /** Only the planner makes it. It gives the tuples of `clauses`, in which it binds the vertices of `graph`. */
+  | { readonly kind: 'joins'; readonly clauses: readonly Clause[]; readonly graph: JoinGraph }
   | {
       readonly kind: 'group';
       /** Each key is atomised, and bound to `variable`. `group by $k := e` has become a `let` before the clause. */
@@ -119,6 +133,11 @@ interface Kinds {
   /** An error that is raised only if it is evaluated. */
   fail: { code: QueryErrorCode; message: string };
 
+  /** The planner's: `operand`, which is evaluated again only once a variable in it has changed. */
+  invariant: { operand: Expression };
+  /** The planner's: `operand`, a step or filter whose items can also be looked up in a table. */
+  join: { operand: Expression; table: JoinTable };
+
   /** A leading `/`: the document node above `operand`, which is the context item. */
   root: { operand: Expression };
   /**
@@ -137,7 +156,8 @@ interface Kinds {
   arithmetic: { operator: Operator; left: Expression; right: Expression };
   sign: { negates: boolean; operand: Expression };
   valueComparison: { operator: Comparison; left: Expression; right: Expression; context: StaticContext };
-  generalComparison: { operator: Comparison; left: Expression; right: Expression; context: StaticContext };
+  /** The planner gives it a `table` if one side may be long, and stays the same over a loop. */
+  generalComparison: Kinds['valueComparison'] & { table?: JoinTable };
   nodeComparison: { operator: 'is' | '<<' | '>>'; left: Expression; right: Expression };
   and: { operands: readonly Expression[] };
   or: { operands: readonly Expression[] };

@@ -4,7 +4,7 @@ import type { XmlName } from '../../xml/model.ts';
 import { childrenOf } from '../core/children.ts';
 import type { Clause, Expression, ExpressionKind, ExpressionOf, Predicate } from '../core/expression.ts';
 import { NODE } from '../tree/node.ts';
-import { isNumeric } from '../values/atomic.ts';
+import { type Atomic, isNumeric, typeOf } from '../values/atomic.ts';
 import { atomicToString } from '../values/canonical.ts';
 import { typeToString } from '../values/describe.ts';
 
@@ -98,8 +98,8 @@ function clauseText(clause: Clause, print: Print): string {
       return listed(clause.keys, ({ variable }) => variable.name);
     case 'window':
       return `${clause.variable.name} in ${print(clause.input)}`;
-    default:
-      return OMISSION;
+    case 'joins':
+      return listed(clause.graph.vertices, ({ name }) => name);
   }
 }
 
@@ -107,14 +107,23 @@ export function keywordOf({ kind }: Clause): string {
   return kind === 'order' || kind === 'group' ? `${kind} by` : kind;
 }
 
+function printLiteral(value: Atomic): string {
+  if (isNumeric(value)) return atomicToString(value);
+  if (typeof value === 'boolean') return `${value}()`;
+  const text = JSON.stringify(excerpt(atomicToString(value)));
+  return typeof value === 'string' ? text : `${typeOf(value)}(${text})`;
+}
+
 const PRINTERS: { readonly [Kind in ExpressionKind]?: (expression: ExpressionOf<Kind>, print: Print) => string } = {
-  literal: ({ value }) => (isNumeric(value) ? atomicToString(value) : JSON.stringify(excerpt(atomicToString(value)))),
+  literal: ({ value }) => printLiteral(value),
   sequence: ({ operands }, print) => `(${listed(operands, print)})`,
   range: (it, print) => infix(it, 'to', [it.from, it.to], print),
   variable: ({ variable }) => variable.name,
   global: ({ global }) => `$${global.name.qualified}`,
   contextItem: () => '.',
   fail: ({ code }) => `error(err:${code})`,
+  invariant: (it, print) => print(it.operand),
+  join: (it, print) => print(it.operand),
   root: () => '/',
   step: printStep,
   path: ({ input, body }, print) => `${operand(input, print)}/${operand(body, print)}`,

@@ -7,16 +7,25 @@ import { infer } from './inference.ts';
 const NO_VARIABLES: ReadonlySet<Variable> = new Set();
 
 /** What running an expression can do, beside giving a value. */
-const EFFECT = { makesNodes: 1, updates: 2, callsFunctions: 4 } as const;
+const EFFECT = { makesNodes: 1, updates: 2, callsFunctions: 4, signals: 8, catches: 16 } as const;
+const ANY_EFFECT = Object.values(EFFECT).reduce((all: number, each) => all | each, 0);
+
+/** How many expressions a tree has, and how deep they nest. */
+export interface Extent {
+  readonly size: number;
+  readonly height: number;
+}
 
 export class Analysis {
   readonly #facts = new WeakMap<Expression, Facts>();
   readonly #variables = new WeakMap<Variable, Facts>();
   readonly #free = new WeakMap<Expression, ReadonlySet<Variable>>();
   readonly #effects = new WeakMap<Expression, number>();
+  readonly #extents = new WeakMap<Expression, Extent>();
 
   /** An expression's variables get their facts when it is asked about, so a whole body is asked about first. */
   facts(expression: Expression): Facts {
+    if (expression.kind === 'variable') return this.factsOfVariable(expression.variable);
     let facts = this.#facts.get(expression);
     if (facts === undefined) {
       facts = infer(expression, this);
@@ -64,6 +73,29 @@ export class Analysis {
     return (this.#effectsOf(expression) & (EFFECT.makesNodes | EFFECT.updates)) === 0;
   }
 
+  /** Whether it is only there for its value: it does not trace, check a type or raise an error on purpose. */
+  isSilent(expression: Expression): boolean {
+    return (this.#effectsOf(expression) & EFFECT.signals) === 0;
+  }
+
+  catchesErrors(expression: Expression): boolean {
+    return (this.#effectsOf(expression) & EFFECT.catches) !== 0;
+  }
+
+  extent(expression: Expression): Extent {
+    let extent = this.#extents.get(expression);
+    if (extent === undefined) {
+      let [size, height] = [1, 1];
+      for (const child of childrenOf(expression)) {
+        size += this.extent(child).size;
+        height = Math.max(height, this.extent(child).height + 1);
+      }
+      extent = { size, height };
+      this.#extents.set(expression, extent);
+    }
+    return extent;
+  }
+
   callsFunctions(expression: Expression): boolean {
     return (this.#effectsOf(expression) & EFFECT.callsFunctions) !== 0;
   }
@@ -72,7 +104,7 @@ export class Analysis {
     let effects = this.#effects.get(expression);
     if (effects === undefined) {
       // What a function meets again through recursion is taken to do anything.
-      this.#effects.set(expression, EFFECT.makesNodes | EFFECT.updates | EFFECT.callsFunctions);
+      this.#effects.set(expression, ANY_EFFECT);
       effects = this.#ownEffects(expression);
       for (const child of childrenOf(expression)) effects |= this.#effectsOf(child);
       this.#effects.set(expression, effects);
@@ -97,16 +129,26 @@ export class Analysis {
       case 'replaceValue':
       case 'rename':
         return EFFECT.updates;
+      case 'check':
+      case 'fail':
+        return EFFECT.signals;
+      case 'try':
+        return EFFECT.catches;
       case 'userCall':
         return EFFECT.callsFunctions | this.#effectsOf(expression.target.body);
       case 'dynamicCall':
-        return EFFECT.callsFunctions | EFFECT.makesNodes;
+        return EFFECT.callsFunctions | EFFECT.makesNodes | EFFECT.signals;
       case 'builtInCall': {
-        const { isImpure, isUpdating, parameters } = expression.definition;
+        const { name, isImpure, isUpdating, parameters } = expression.definition;
         const callsBack = parameters.some(
           ({ type }, index) => type.item.kind === 'function' && index < expression.operands.length,
         );
-        return (isUpdating ? EFFECT.updates : 0) | (isImpure || callsBack ? EFFECT.makesNodes : 0);
+        const signals = callsBack || name.qualified === 'fn:trace' || name.qualified === 'fn:error';
+        return (
+          (isUpdating ? EFFECT.updates : 0) |
+          (isImpure || callsBack ? EFFECT.makesNodes : 0) |
+          (signals ? EFFECT.signals : 0)
+        );
       }
       default:
         return 0;

@@ -1,5 +1,5 @@
 /** Works out an expression's facts from its operands', and gives the variables that it binds theirs. */
-import { childrenOf } from '../core/children.ts';
+import { childrenOf, isLoop } from '../core/children.ts';
 import type { Clause, Expression, ExpressionOf, Focus, Predicate } from '../core/expression.ts';
 import { type Axis, NODE } from '../tree/node.ts';
 import { typeOf } from '../values/atomic.ts';
@@ -41,8 +41,9 @@ const SELECTING = new Set([
 export function infer(expression: Expression, analysis: Analysis): Facts {
   const of = (operand: Expression): Facts => analysis.facts(operand);
   switch (expression.kind) {
-    case 'variable':
-      return analysis.factsOfVariable(expression.variable);
+    case 'invariant':
+    case 'join':
+      return of(expression.operand);
     case 'step': {
       let facts = afterStep(of(expression.input), expression.axis, expression.test);
       for (const predicate of expression.predicates) {
@@ -65,7 +66,7 @@ export function infer(expression: Expression, analysis: Analysis): Facts {
       for (const clause of expression.clauses) bindClause(clause, analysis);
       const body = of(expression.body);
       if (expression.clauses.every(({ kind }) => kind === 'let')) return body;
-      const loops = expression.clauses.some(({ kind }) => kind === 'for' || kind === 'window');
+      const loops = expression.clauses.some(isLoop);
       return loops ? many(body.item) : { ...body, atLeastOne: false };
     }
     case 'quantified':
@@ -211,6 +212,9 @@ function bindClause(clause: Clause, analysis: Analysis): void {
       break;
     case 'order':
       for (const { key } of clause.keys) analysis.facts(key);
+      break;
+    case 'joins':
+      for (const inner of clause.clauses) bindClause(inner, analysis);
       break;
     case 'group':
       for (const { key, variable } of clause.keys) {

@@ -1,13 +1,54 @@
+/**
+ * Rewrites an expression into one with the same value that runs faster.
+ *
+ * PLAN-1: a rewrite may spare a query an error, where the value that would fail is not needed. It never adds one: what
+ *         runs sooner or more often than it was written either cannot fail, or runs as an attempt that can be taken back.
+ */
 import { mapChildren } from '../core/children.ts';
-import type { Expression } from '../core/expression.ts';
+import type { Expression, Parameter } from '../core/expression.ts';
 import type { Analysis } from './analysis.ts';
+import { arrangeClauses } from './clauses.ts';
+import { foldConstants } from './constants.ts';
+import { readFirstRows } from './first-rows.ts';
+import { inlineCall } from './inlining.ts';
+import { LoopPlanner } from './loops.ts';
+import { dropUnobserved } from './observation.ts';
+import { arrangeConditions } from './truth.ts';
 
-/** Rewrites an expression into one with the same value that runs faster. */
-export function plan(expression: Expression, analysis: Analysis): Expression {
-  const rewrite = (given: Expression): Expression => fuseDescendants(mapChildren(given, rewrite), analysis);
-  const planned = rewrite(expression);
-  analysis.facts(planned);
-  return planned;
+/** One rewrite opens the way for another, seldom more often than this. */
+const PASSES_MAX = 5;
+
+/** Each gives back the very expression that it was given if it has nothing to do. */
+const REWRITES: readonly ((expression: Expression, analysis: Analysis) => Expression)[] = [
+  foldConstants,
+  inlineCall,
+  arrangeConditions,
+  dropUnobserved,
+  arrangeClauses,
+  readFirstRows,
+  fuseDescendants,
+];
+
+/** `parameters` are given for the body of a function. */
+export function plan(expression: Expression, analysis: Analysis, parameters?: readonly Parameter[]): Expression {
+  let isChanged = true;
+  const simplify = (given: Expression): Expression => {
+    const before = mapChildren(given, simplify);
+    const after = REWRITES.reduce((sofar, rewrite) => rewrite(sofar, analysis), before);
+    isChanged ||= after !== before;
+    return after;
+  };
+  let simple = expression;
+  for (let pass = 0; pass < PASSES_MAX && isChanged; pass++) {
+    isChanged = false;
+    simple = simplify(simple);
+    analysis.facts(simple);
+  }
+  return LoopPlanner.plan(
+    simple,
+    analysis,
+    parameters?.map(({ variable }) => variable),
+  );
 }
 
 /** `//a` is one step, unless a predicate counts among siblings. */

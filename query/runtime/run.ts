@@ -25,6 +25,7 @@ export class Run {
   declare loadLibrary: LibraryLoader;
   /** Called at each check with `performance.now()`. It may throw, to end the run. */
   onCheck: ((now: number) => void) | undefined;
+  #workAtCheck = 0;
   #startedAt: number | undefined;
   #seed: number | undefined;
   #heap: HeapWatch | undefined;
@@ -66,7 +67,13 @@ export class Run {
     if (countdown.ticks <= 0) this.check();
   }
 
+  /** It grows by what is ticked. Only a difference within one turn of the event loop means anything. */
+  get work(): number {
+    return this.#workAtCheck + TICKS_PER_CHECK - countdown.ticks;
+  }
+
   check(): void {
+    this.#workAtCheck = this.work;
     countdown.ticks = TICKS_PER_CHECK;
     throwIfAborted(this.host.signal);
     const now = performance.now();

@@ -31,6 +31,9 @@ export interface Comparing {
   readonly namespaces?: Scope | undefined;
 }
 
+/** The same comparison with its operands exchanged. */
+export const MIRRORED: Record<Comparison, Comparison> = { eq: 'eq', ne: 'ne', lt: 'gt', le: 'ge', gt: 'lt', ge: 'le' };
+
 /** An untyped value counts as a string. */
 export function valueComparison(operator: Comparison, left: Atomic, right: Atomic, how: Comparing): boolean {
   if (typeof left === 'number' && typeof right === 'number') return holds(operator, left, right);

@@ -1,0 +1,115 @@
+/** Rewrites of one FLWOR: it is flattened, and each condition moves to the first place where it can be tested. */
+import { boundByClause, isLoop } from '../core/children.ts';
+import type { Clause, Expression } from '../core/expression.ts';
+import type { Analysis } from './analysis.ts';
+import { constantTruth } from './constants.ts';
+import { cannotFailAsCondition } from './failure.ts';
+import { conjunctsOf, type Flwor, filtered, isComparison, isReferenceTo } from './forms.ts';
+import { inlineLets, isSmallAndPure } from './inlining.ts';
+import { asPredicate, copyOf, substitute } from './substitution.ts';
+import { asCondition, asGuarded } from './truth.ts';
+
+/** These work on all tuples of their FLWOR together. */
+function seesAllTuples({ kind }: Clause): boolean {
+  return kind === 'order' || kind === 'group' || kind === 'count';
+}
+
+/** The clauses of a FLWOR in `return`, and the test of an `if` with one empty branch, join the clauses before. */
+function flatten(flwor: Flwor): Flwor {
+  const { clauses, body } = flwor;
+  const loops = clauses.some(isLoop);
+  if (body.kind === 'flwor' && !(loops && body.clauses.some(seesAllTuples))) {
+    return { ...flwor, clauses: [...clauses, ...body.clauses], body: body.body };
+  }
+  const guarded = loops ? asGuarded(body) : undefined;
+  if (guarded === undefined) return flwor;
+  const { condition } = guarded;
+  return { ...flwor, clauses: [...clauses, { kind: 'where', condition, place: condition.place }], body: guarded.body };
+}
+
+/**
+ * Makes `condition` a predicate of one of the `clauses` before it, if that raises no error that could not arise before.
+ * Only a condition that cannot fail passes what might have kept a tuple from it.
+ */
+function pushDown(given: Expression, clauses: Clause[], analysis: Analysis): boolean {
+  const isSafe = cannotFailAsCondition(given, analysis);
+  let condition = given;
+  for (let index = clauses.length - 1; index >= 0; index--) {
+    const clause = clauses[index];
+    const isUsed = analysis.uses(condition, ...boundByClause(clause));
+    if (clause.kind === 'let') {
+      if (!analysis.isSilent(clause.value)) return false;
+      if (!isUsed) continue;
+      // A key is worth working out twice, since it can make a join or a probe.
+      const isKey = isComparison(condition) && isSmallAndPure(condition, analysis);
+      if (!isKey || !isSmallAndPure(clause.value, analysis) || !isFinalLoop(clauses, index)) return false;
+      condition = copyOf(substitute(condition, clause.variable, clause.value, analysis), analysis);
+    } else if (clause.kind === 'for' && isUsed) {
+      if (clause.position !== undefined || clause.allowsEmpty) return false;
+      const predicate = asPredicate(condition, clause.variable, clause.input, analysis);
+      clauses[index] = { ...clause, input: filtered(clause.input, [predicate]) };
+      return true;
+    } else if (
+      !isSafe ||
+      condition !== given ||
+      !(clause.kind === 'for' || clause.kind === 'where' || clause.kind === 'order')
+    ) {
+      return false;
+    }
+  }
+  return false;
+}
+
+/** Whether only `let` clauses follow the one at `index`, so that its value was worked out for every tuple anyway. */
+function isFinalLoop(clauses: readonly Clause[], index: number): boolean {
+  return clauses.slice(index).every(({ kind }) => kind === 'let');
+}
+
+function placeConditions(flwor: Flwor, analysis: Analysis): Flwor {
+  const clauses: Clause[] = [];
+  let isChanged = false;
+  for (const clause of flwor.clauses) {
+    if (clause.kind !== 'where') {
+      clauses.push(clause);
+      continue;
+    }
+    for (const conjunct of conjunctsOf(clause.condition)) {
+      const condition = asCondition(conjunct, analysis);
+      const isGone =
+        constantTruth(condition) === true || (analysis.isPure(condition) && pushDown(condition, clauses, analysis));
+      if (!isGone) clauses.push({ ...clause, condition });
+      isChanged ||= isGone || condition !== clause.condition;
+    }
+  }
+  return isChanged ? { ...flwor, clauses } : flwor;
+}
+
+/** A loop over one item is a `let`, and a position that nothing reads only stands in the way. */
+function simplifyLoops(flwor: Flwor, analysis: Analysis): Flwor {
+  const clauses = flwor.clauses.map((clause, index): Clause => {
+    if (clause.kind !== 'for' || clause.allowsEmpty) return clause;
+    const { variable, position, input, place } = clause;
+    if (position !== undefined) {
+      const isRead = analysis.uses({ ...flwor, clauses: flwor.clauses.slice(index + 1) }, position);
+      return isRead ? clause : { ...clause, position: undefined };
+    }
+    const { atMostOne, atLeastOne } = analysis.facts(input);
+    return atMostOne && atLeastOne ? { kind: 'let', variable, value: input, place } : clause;
+  });
+  return clauses.every((clause, index) => clause === flwor.clauses[index]) ? flwor : { ...flwor, clauses };
+}
+
+/** `for $x in a return $x` is `a`. */
+function collapse(flwor: Flwor): Expression {
+  const { clauses, body } = flwor;
+  const last = clauses.at(-1);
+  if (last === undefined) return body;
+  if (last.kind !== 'for' || last.allowsEmpty || !isReferenceTo(body, last.variable)) return flwor;
+  return collapse({ ...flwor, clauses: clauses.slice(0, -1), body: last.input });
+}
+
+export function arrangeClauses(expression: Expression, analysis: Analysis): Expression {
+  if (expression.kind !== 'flwor') return expression;
+  const flat = simplifyLoops(flatten(expression), analysis);
+  return collapse(placeConditions(inlineLets(flat, analysis), analysis));
+}
