@@ -47,6 +47,10 @@ export function printResult(json: boolean | undefined, value: unknown, lines: re
   return json ? write(`${printableLines(JSON.stringify(value, undefined, 2))}\n`) : printLines(lines);
 }
 
+export function hasStyles(): boolean {
+  return process.stdout.isTTY === true && process.stdout.hasColors();
+}
+
 export function printNote(line: string): void {
   eraseProgress();
   process.stderr.write(`${printable(line)}\n`);

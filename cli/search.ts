@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { SearchOptions, SearchResult, Snippet } from '../api/index.ts';
 import { withDatabase } from './access.ts';
 import { setIndexesWithProgress } from './indexes.ts';
-import { printNote, printResult, write } from './output.ts';
+import { hasStyles, printNote, printResult, write } from './output.ts';
 import { counted, grouped, printable } from './text.ts';
 import { checkUsage, databaseCommand, examples, type JsonFlag, notEmpty } from './usage.ts';
 
@@ -54,8 +54,7 @@ async function runSearch(folder: string, words: string[], flags: SearchFlags, co
     return db.search(words.join(' '), options);
   });
   if (json) return printResult(json, result, []);
-  const isStyled = process.stdout.isTTY && process.stdout.hasColors();
-  await write(formatHits(result, isStyled));
+  await write(formatHits(result, hasStyles()));
   for (const line of notesOn(result, options.offset ?? 0)) printNote(line);
 }
 

@@ -71,6 +71,12 @@ export class WriteSet {
     return range !== undefined && key < range[1] ? range : undefined;
   }
 
+  /** Whether anything at or below a node that is still there has changed. */
+  touches(top: Label): boolean {
+    const hiddenFrom = this.hidesNodes ? this.#hidden.getPairOrNextHigher(top)?.[0] : undefined;
+    return hiddenFrom?.startsWith(top) === true || this.from(top)?.label.startsWith(top) === true;
+  }
+
   /** The committed subtrees that have been removed, in order, and none within another. */
   removedLabels(): Label[] {
     const tops: Label[] = [];

@@ -7,7 +7,6 @@
  */
 import { copyBytes } from '../base/bytes.ts';
 import { withRoom } from '../btree/entries.ts';
-import { divisionLength } from '../dewey/division.ts';
 import type { Label } from '../dewey/label.ts';
 import { positionCount } from '../indexes/word-chunks.ts';
 import {
@@ -18,6 +17,7 @@ import {
   type Match,
   type MatchList,
   NAME_MATCH,
+  stepEndIn,
   Target,
 } from './lists.ts';
 import type { SearchScope } from './scope.ts';
@@ -142,9 +142,7 @@ export class Finder {
       if (index > 0 && compareMatches(posting, furthest) > 0) furthest = posting;
     }
     const { label } = furthest;
-    let end = length;
-    do end += divisionLength(label[end]);
-    while (end < furthest.length && (label[end - 1] & 1) === 0);
+    const end = stepEndIn(furthest, length);
     const isLeaf = end === furthest.length || label[length] === ATTRIBUTE_ROOT;
     here.bytes = withRoom(here.bytes, end + 1);
     copyBytes(label, length, end - length, here.bytes, length);

@@ -4,6 +4,7 @@ import type { Tree } from '../btree/tree.ts';
 import type { Label } from '../dewey/label.ts';
 import { ChunkReader, postingsIn, wordKey } from '../indexes/word-chunks.ts';
 import { afterWord } from '../indexes/word-list.ts';
+import type { Trees } from '../nodes/trees.ts';
 import { type HeldList, labelOf } from './lists.ts';
 
 const SAMPLES = 16;
@@ -56,6 +57,11 @@ export function frequencyIn(lists: readonly HeldList[]): Frequency {
     return Array.from({ length }, (_, pick) => ({ label: list.labelAt(Math.floor(pick * weight)), weight }));
   };
   return { size: lists.reduce((sum, { size }) => sum + size, 0), samples: () => lists.flatMap(samplesOf) };
+}
+
+/** About how many texts and attributes there are: as many as elements and attributes. */
+export function textCount({ pathIndex }: Trees): number {
+  return pathIndex.size || 1;
 }
 
 /** Rare words weigh more. */

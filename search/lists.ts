@@ -10,6 +10,7 @@ import type { Cursor } from '../btree/cursor.ts';
 import { withRoom } from '../btree/entries.ts';
 import type { Key } from '../btree/layout.ts';
 import type { Tree } from '../btree/tree.ts';
+import { divisionLength } from '../dewey/division.ts';
 import type { Label } from '../dewey/label.ts';
 import { pathKey } from '../indexes/path-index.ts';
 import { POSITIONS_MAX, type Posting } from '../indexes/word-chunks.ts';
@@ -51,6 +52,21 @@ export function isWithin(match: Match, top: Buffer, length: number): boolean {
   const { label } = match;
   for (let index = length - 1; index >= 0; index--) if (label[index] !== top[index]) return false;
   return true;
+}
+
+/** The step `1` leads only to attributes (LABEL-3). */
+export function isInAttribute(match: Posting): boolean {
+  const { label, length } = match;
+  for (let at = divisionLength(label[0]); at < length; at = stepEndIn(match, at)) if (label[at] === 1) return true;
+  return false;
+}
+
+/** As `stepEnd`, in a match's label. */
+export function stepEndIn({ label, length }: Posting, start: number): number {
+  let at = start;
+  do at += divisionLength(label[at]);
+  while (at < length && (label[at - 1] & 1) === 0);
+  return at;
 }
 
 /** A label or bound in the form that lists seek to. */

@@ -9,7 +9,7 @@ import type { Path } from '../indexes/summary.ts';
 import { KIND } from '../records/record.ts';
 import { bestFirst, type Hit } from './best-hits.ts';
 import type { Corpus } from './corpus.ts';
-import { rarity } from './frequencies.ts';
+import { rarity, textCount } from './frequencies.ts';
 import type { TermMatches } from './term-matches.ts';
 
 /** So many of the best hits by their postings are ranked by their types too. */
@@ -22,11 +22,6 @@ const PRIOR_NODES = 100;
 const CONTAINER_FAN_OUT = 100;
 const HITS_PER_STEP = 16;
 const NAMED_PATHS_MAX = 256;
-
-/** About how many texts and attributes there are, which the word index alone could tell. */
-export function textCount({ trees }: Corpus): number {
-  return trees.pathIndex.size;
-}
 
 export class Ranking {
   readonly #corpus: Corpus;
@@ -160,7 +155,7 @@ export class Ranking {
   }
 
   #rarityIn(type: Path, term: number): number {
-    const share = Math.min(1, this.#terms[term].size / (textCount(this.#corpus) || 1));
+    const share = Math.min(1, this.#terms[term].size / textCount(this.#corpus.trees));
     return rarity(this.#corpus.countOf(type) + PRIOR_NODES, this.#having(type, term) + PRIOR_NODES * share);
   }
 

@@ -3,8 +3,8 @@ import type { Steps } from '../base/slices.ts';
 import { BestHits, type Hit } from './best-hits.ts';
 import type { Corpus } from './corpus.ts';
 import { Finder, type Semantics } from './finder.ts';
-import { rarity } from './frequencies.ts';
-import { RANKED_MAX, Ranking, textCount } from './ranking.ts';
+import { rarity, textCount } from './frequencies.ts';
+import { RANKED_MAX, Ranking } from './ranking.ts';
 import type { SearchScope } from './scope.ts';
 import { matchesOf, type TermMatches } from './term-matches.ts';
 import type { Term } from './terms.ts';
@@ -40,7 +40,7 @@ export class Searcher {
   *find(given: readonly Term[], wanted: number): Steps<Found> {
     const terms: TermMatches[] = [];
     for (const term of given) terms.push(yield* this.matchesOf(term));
-    const rarities = terms.map(({ size }) => rarity(textCount(this.corpus) + 1, size));
+    const rarities = terms.map(({ size }) => rarity(textCount(this.corpus.trees), size));
     const best = new BestHits(rarities, Math.max(wanted, RANKED_MAX));
     if (terms.length > 0)
       for (const finder = new Finder(terms, this.#scope, this.#semantics, best); finder.step(); ) yield;

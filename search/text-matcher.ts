@@ -1,5 +1,5 @@
 /** Finds terms in text itself, for what the index does not hold or does not tell. */
-import type { ByteString } from '../base/bytes.ts';
+import { type ByteString, NO_BYTES } from '../base/bytes.ts';
 import { WordSplitter } from '../indexes/word-splitter.ts';
 import type { Term } from './terms.ts';
 
@@ -41,6 +41,11 @@ export class TextMatcher {
 
   feed(text: Buffer, start = 0, end = text.length): void {
     this.splitter.reset(text, start, end);
+  }
+
+  /** Lets go of the last text, which may be large. */
+  release(): void {
+    this.feed(NO_BYTES);
   }
 
   /** False at the end of the text. */

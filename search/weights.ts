@@ -1,6 +1,5 @@
 /** What a match weighs, as far as its posting tells. */
-import { divisionLength } from '../dewey/division.ts';
-import { type Match, NAME_MATCH } from './lists.ts';
+import { type Match, NAME_MATCH, stepEndIn } from './lists.ts';
 
 /** For each element between a hit and its match. */
 const DECAY = 0.6;
@@ -16,13 +15,12 @@ export function textWeight(count: number, sizeBits: number): number {
 
 /** For the element whose label is the first `holderLength` bytes of the match's. */
 export function weightOf(match: Match, holderLength: number): number {
-  const { label, length, sizeBits } = match;
+  const { label, sizeBits } = match;
   let weight = sizeBits === NAME_MATCH ? NAME_WEIGHT : textWeight(match.count, sizeBits);
-  // The last step leads to the leaf, and division 1 to the attributes.
-  for (let at = holderLength; label[at] !== 1; ) {
-    at += divisionLength(label[at]);
-    if (at >= length) break;
-    if ((label[at - 1] & 1) === 1) weight *= DECAY;
+  // The last step leads to the leaf, and the step `1` to the attributes.
+  for (let at = holderLength; label[at] !== 1; weight *= DECAY) {
+    at = stepEndIn(match, at);
+    if (at >= match.length) break;
   }
   return weight;
 }

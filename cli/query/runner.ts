@@ -7,7 +7,7 @@ import { UntypedText } from '../../api/query/untyped-text.ts';
 import { type DeweyError, hasCode } from '../../base/errors.ts';
 import { notStored } from '../access.ts';
 import { failureLine } from '../failures.ts';
-import { grouped } from '../text.ts';
+import { counted, grouped } from '../text.ts';
 import { caretLines, inFlags, moduleOf } from './faults.ts';
 import { missedNamespace } from './namespace-hint.ts';
 import type { QuerySettings } from './settings.ts';
@@ -25,6 +25,7 @@ const FLUSH_LENGTH = 64 * 1024;
 const FLUSH_MS = 50;
 /** A hint may take this long beyond what the query took. */
 const HINT_MS = 1000;
+const OFFERS_MAX = 3;
 /** What is printed, as text or as JSON, when nothing was found, counted or joined. */
 const NOTHING_FOUND = /^(?:\[\s*)?(?:0|false|"")?\s*(?:\]\s*)?$/;
 const NOTHING_FOUND_LENGTH_MAX = 16;
@@ -76,6 +77,18 @@ export class Runner {
       return text !== start;
     });
     return printer.count;
+  }
+
+  /** For a query that found nothing, names the nearest that would, if that takes little time. */
+  async offerOthers(): Promise<void> {
+    const options = { ...this.#options, onTrace: undefined, limit: OFFERS_MAX, timeoutMs: HINT_MS };
+    try {
+      for (const { query, count } of await this.#db.relax(this.#text, options)) {
+        this.#channel.note(`Try: ${query.replace(/\s*\n\s*/g, ' ')}  (${counted(count, 'item')})`);
+      }
+    } catch (error) {
+      if (!hasCode(error, 'TIMEOUT') && !hasCode(error, 'LIMIT')) throw error;
+    }
   }
 
   async explain(): Promise<void> {

@@ -4,11 +4,13 @@
  */
 import { once } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import type { Database } from '../../api/index.ts';
+import type { Completions, Database } from '../../api/index.ts';
 import { DeweyError, hasCode } from '../../base/errors.ts';
 import { withDatabase } from '../access.ts';
 import { failureLine } from '../failures.ts';
+import { formatHits, notesOn } from '../search.ts';
 import { counted, printable } from '../text.ts';
+import { COMPLETIONS_SHOWN } from './completer.ts';
 import { isIncomplete } from './faults.ts';
 import { type Channel, contextDocument, Runner } from './runner.ts';
 import type { QuerySettings } from './settings.ts';
@@ -22,8 +24,21 @@ export interface WorkerSetup {
 
 export type Request =
   /** With `mayContinue`, a query that more lines could complete is no error. */
-  | { readonly kind: 'run'; readonly text: string; readonly settings: QuerySettings; readonly mayContinue: boolean }
+  | {
+      readonly kind: 'run';
+      readonly text: string;
+      readonly settings: QuerySettings;
+      readonly mayContinue: boolean;
+      readonly offersOthers: boolean;
+    }
   | { readonly kind: 'try'; readonly settings: QuerySettings }
+  | { readonly kind: 'complete'; readonly text: string; readonly settings: QuerySettings }
+  | {
+      readonly kind: 'search';
+      readonly words: string;
+      readonly document: string | undefined;
+      readonly isStyled: boolean;
+    }
   | { readonly kind: 'list'; readonly prefix: string }
   /** Its `summary` is the context document, if there is one. */
   | { readonly kind: 'document'; readonly name: string | undefined }
@@ -32,6 +47,7 @@ export type Request =
 export interface Outcome {
   readonly kind: 'done' | 'failed' | 'incomplete';
   readonly summary?: string;
+  readonly completions?: Completions;
 }
 
 /** Opening, and then each request, ends with an outcome. Each `write` is answered, which holds a fast query back. */
@@ -58,13 +74,15 @@ const channel: Channel = {
   signal: Object.defineProperty(new AbortController().signal, 'aborted', { get: () => Atomics.load(stop, 0) !== 0 }),
 };
 
-async function run(db: Database, { text, settings, mayContinue }: Request & { kind: 'run' }): Promise<Outcome> {
+async function run(db: Database, request: Request & { kind: 'run' }): Promise<Outcome> {
+  const { text, settings, mayContinue, offersOthers } = request;
   const runner = new Runner(db, text, settings, channel, await contextDocument(db, settings.doc));
   try {
     let count: number | undefined;
     if (settings.explain) await runner.explain();
     else if (await runner.isUpdating()) await runner.update();
     else count = await runner.query();
+    if (count === 0 && offersOthers) await runner.offerOthers();
     const time = `${runner.elapsedMs.toFixed(1)} ms`;
     return { kind: 'done', summary: count === undefined ? time : `${counted(count, 'item')}, ${time}` };
   } catch (error) {
@@ -75,8 +93,27 @@ async function run(db: Database, { text, settings, mayContinue }: Request & { ki
   }
 }
 
+async function complete(db: Database, { text, settings }: Request & { kind: 'complete' }): Promise<Outcome> {
+  const options = {
+    document: settings.doc,
+    namespaces: settings.ns,
+    limit: COMPLETIONS_SHOWN + 1,
+    signal: channel.signal,
+  };
+  return { kind: 'done', completions: await db.complete(text, options) };
+}
+
+async function search(db: Database, { words, document, isStyled }: Request & { kind: 'search' }): Promise<Outcome> {
+  const result = await db.search(words, { document, signal: channel.signal });
+  await channel.write(formatHits(result, isStyled));
+  for (const line of notesOn(result, 0)) channel.note(line);
+  return { kind: 'done' };
+}
+
 async function answer(db: Database, request: Exclude<Request, { kind: 'close' }>): Promise<Outcome> {
   if (request.kind === 'run') return run(db, request);
+  if (request.kind === 'complete') return complete(db, request);
+  if (request.kind === 'search') return search(db, request);
   if (request.kind === 'document') return { kind: 'done', summary: await contextDocument(db, request.name) };
   if (request.kind === 'try') await new Runner(db, '()', request.settings, channel, undefined).check();
   else await channel.write((await db.list(request.prefix)).map(({ name }) => `${printable(name)}\n`).join(''));

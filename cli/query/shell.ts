@@ -1,8 +1,9 @@
 /** Reads queries, updates and dot commands from a terminal or a pipe. */
-import { createInterface, type Interface } from 'node:readline';
+import { type AsyncCompleter, type CompleterResult, createInterface, type Interface } from 'node:readline';
 import { InvalidArgumentError } from 'commander';
 import { EXIT_FAILURE } from '../failures.ts';
-import { printNote, writeData } from '../output.ts';
+import { hasStyles, printNote, writeData } from '../output.ts';
+import { completerResult } from './completer.ts';
 import { Connection } from './connection.ts';
 import { HISTORY_ENTRIES, loadHistory, saveToHistory } from './history.ts';
 import { addNamespace, addPair, type Pairs, type QuerySettings } from './settings.ts';
@@ -20,6 +21,7 @@ const EXPLAINING = /^\s*\.(explain|analyze)(?![a-z])[ \t]*/;
 const ONLY_A_COMMENT = /^\s*\(:(?:(?!:\)).)*:\)\s*$/s;
 const HELP = `Type a query or an update. It runs as soon as it is complete, so end a line with an
 operator or leave a bracket open in order to go on. Ctrl-C stops a query or drops the input.
+Tab completes the names in a path, and the values that it is compared with.
 
 .doc [NAME]             show or set the document that paths start from
 .ns [[PREFIX=]URI]      show the namespaces, bind a prefix, or set the default namespace
@@ -27,6 +29,7 @@ operator or leave a bracket open in order to go on. Ctrl-C stops a query or drop
 .output [NAME=VALUE]    show the serialization parameters, or set one, such as indent=yes
 .explain QUERY          show the plan of a query or an update
 .analyze QUERY          the same, with what each operator did in a trial run
+.search WORDS           find the elements that hold all the words
 .ls [PREFIX]            list what is stored
 .help                   show this
 .quit                   leave, as Ctrl-D does
@@ -61,7 +64,9 @@ class Shell {
     this.#connection = connection;
     this.#settings = settings;
     this.#history = this.#isInteractive ? loadHistory() : [];
-    const terminal = { output: process.stderr, history: this.#history, historySize: HISTORY_ENTRIES };
+    const completer: AsyncCompleter = (line, done) =>
+      void this.#complete(line).then((result) => done(null, result), done);
+    const terminal = { output: process.stderr, completer, history: this.#history, historySize: HISTORY_ENTRIES };
     this.#reader = createInterface({ input: process.stdin, crlfDelay: Infinity, ...(this.#isInteractive && terminal) });
     this.#reader.on('SIGINT', () => this.#interrupt());
     this.#reader.on('close', () => {
@@ -95,6 +100,17 @@ class Shell {
     this.#reader.prompt(true);
   }
 
+  /** `line` ends at the cursor. */
+  async #complete(line: string): Promise<CompleterResult> {
+    const text = [...this.#pending, line].join('\n').replace(EXPLAINING, '');
+    if (this.#connection.isBusy || DOT_COMMAND.test(text)) return [[], ''];
+    const { completions } = await this.#connection.ask({ kind: 'complete', text, settings: this.#settings });
+    return completerResult(text, completions ?? { start: 0, end: 0, items: [] }, (lines) => {
+      for (const each of ['', ...lines]) printNote(each);
+      this.#prompt();
+    });
+  }
+
   async #take(line: string): Promise<void> {
     const command = this.#pending.length === 0 && !EXPLAINING.test(line) ? DOT_COMMAND.exec(line) : null;
     if (command !== null) {
@@ -116,6 +132,7 @@ class Shell {
         text,
         settings: { ...this.#settings, explain: verb !== undefined, analyze: verb === 'analyze' },
         mayContinue,
+        offersOthers: this.#isInteractive,
       });
       if (kind === 'incomplete') return;
       if (kind === 'failed') this.#hasFailed = true;
@@ -135,6 +152,10 @@ class Shell {
         return this.#set(name, argument);
       case 'ls':
         return (await this.#connection.ask({ kind: 'list', prefix: argument ?? '' })).kind === 'done';
+      case 'search': {
+        const request = { words: argument ?? '', document: this.#settings.doc, isStyled: hasStyles() };
+        return (await this.#connection.ask({ kind: 'search', ...request })).kind === 'done';
+      }
       case 'help':
         await writeData(HELP);
         return true;

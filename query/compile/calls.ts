@@ -52,7 +52,7 @@ function readArgument(
 }
 
 /** The usual arities are spelt out, so that a call makes no array. */
-function invoker({ body }: BuiltIn, reads: readonly Reading<unknown>[], context: StaticContext): Reading<unknown> {
+function invoker(body: BuiltIn['body'], reads: readonly Reading<unknown>[], context: StaticContext): Reading<unknown> {
   const [first, second, third] = reads;
   if (reads.length === 1) return (frame) => body(first(frame), frame.run, context);
   if (reads.length === 2) return (frame) => body(first(frame), second(frame), frame.run, context);
@@ -131,7 +131,8 @@ export const CALL_COMPILERS: Compilers<'builtInCall' | 'userCall' | 'dynamicCall
     const reads = definition.parameters.map((shape, index) =>
       readArgument(compiler, operands.at(index), shape, argumentName(definition.name, index)),
     );
-    const invoke = invoker(definition, reads, context);
+    const body = (compiler.linker.optimize && (definition.withIndexes as BuiltIn['body'])) || definition.body;
+    const invoke = invoker(body, reads, context);
     const { delivery, write } = definition.result;
     if (delivery === 'stream') return streamCode(locatedStream(place, invoke as Reading<Stream>));
     if (delivery === 'list') return listCode(located(place, invoke as Reading<Sequence>));

@@ -1,6 +1,6 @@
 import { XML_NAMESPACE } from '../../xml/model.ts';
 
-/** The namespaces that the specifications fix, by their usual prefixes. */
+/** The namespaces that the specifications fix, and our own, by their usual prefixes. */
 export const NAMESPACE = {
   xml: XML_NAMESPACE,
   xs: 'http://www.w3.org/2001/XMLSchema',
@@ -13,4 +13,5 @@ export const NAMESPACE = {
   err: 'http://www.w3.org/2005/xqt-errors',
   output: 'http://www.w3.org/2010/xslt-xquery-serialization',
   xq: 'http://www.w3.org/2012/xquery',
+  ft: 'urn:deweydb:full-text',
 } as const;

@@ -78,6 +78,8 @@ export interface Traits {
   /** Two calls with equal arguments can be told apart, or a call can be noticed: it makes nodes, or it traces. */
   readonly isImpure?: boolean;
   readonly isUpdating?: boolean;
+  /** A body with the same results that reads an index. It is used unless optimisation is off. */
+  readonly withIndexes?: (...values: never[]) => unknown;
 }
 
 export interface BuiltIn extends Traits {

@@ -22,6 +22,7 @@ import { RESOURCE_FUNCTIONS } from './resources.ts';
 import { SEQUENCE_FUNCTIONS } from './sequences.ts';
 import { SERIALIZE_FUNCTIONS } from './serialize.ts';
 import { STRING_FUNCTIONS } from './strings.ts';
+import { WORD_FUNCTIONS } from './words.ts';
 
 export const BUILT_INS: readonly BuiltIn[] = [
   NUMBER_FUNCTIONS,
@@ -42,6 +43,7 @@ export const BUILT_INS: readonly BuiltIn[] = [
   PUT_FUNCTIONS,
   CONTEXT_FUNCTIONS,
   MODULE_FUNCTIONS,
+  WORD_FUNCTIONS,
 ].flat();
 
 const BY_NAME = new Map(BUILT_INS.map((definition) => [expandedName(definition.name), definition]));

@@ -22,7 +22,7 @@ export interface Defaults {
   readonly baseUri: string | undefined;
 }
 
-const PREDECLARED = ['xml', 'xs', 'xsi', 'fn', 'local', 'math', 'map', 'array', 'err', 'output'] as const;
+const PREDECLARED = ['xml', 'xs', 'xsi', 'fn', 'local', 'math', 'map', 'array', 'err', 'output', 'ft'] as const;
 
 const REPETITION_CODES = {
   'boundary-space': 'XQST0068',
