@@ -14,6 +14,6 @@ const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const parameters = process.argv.slice(2);
 const options = parseOptions(parameters);
 
-if (options.build) runNode(compiler, '-p', pathOf('../tsconfig.json'));
+if (options.build) runNode(pathOf('../scripts/set-up.js'));
 runNode(compiler, '-p', pathOf('tsconfig.json'), '--noCheck');
 runNode(pathOf('../build/bench/harness/run.js'), ...parameters);
