@@ -7,7 +7,7 @@
  *          node. They exist so that a name, a value and "all attributes" can be locked apart.
  */
 import type { ByteString } from '../base/bytes.ts';
-import { DIVISION_MAX, decodeDivisions, divisionLength, encodeDivision, encodeDivisions } from './division.ts';
+import { DIVISION_MAX, decodeDivision, divisionLength, encodeDivision, encodeDivisions } from './division.ts';
 
 export type Label = ByteString;
 
@@ -97,10 +97,15 @@ export function subtreeEnd(label: Label): ByteString {
   return `${label}\xff`;
 }
 
+const DOTTED = Array.from({ length: 128 }, (_, division) => `.${division}`);
+
 /** The dotted DeweyID, such as `1.3.5`. */
 export function formatNodeId(label: Label): string {
   let text = '1';
-  for (const division of decodeDivisions(label, divisionLength(label.charCodeAt(0)))) text += `.${division}`;
+  for (let at = divisionLength(label.charCodeAt(0)); at < label.length; at += divisionLength(label.charCodeAt(at))) {
+    const division = decodeDivision(label, at);
+    text += DOTTED[division] ?? `.${division}`;
+  }
   return text;
 }
 

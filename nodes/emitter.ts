@@ -1,7 +1,7 @@
 import { corrupt } from '../base/errors.ts';
 import type { Label } from '../dewey/label.ts';
 import { KIND } from '../records/record.ts';
-import type { Binding, Prolog, XmlSink } from '../xml/model.ts';
+import { type Binding, NO_BINDINGS, type Prolog, type Scope, type XmlSink } from '../xml/model.ts';
 import { type NodeCursor, scopeAt, splitInstruction } from './node-cursor.ts';
 
 export function encodeProlog(prolog: Prolog): string {
@@ -27,10 +27,11 @@ export class Emitter {
   #level: number;
   readonly #baseLevel: number;
 
-  /** The emitter has the cursor to itself until it is done. */
-  constructor(cursor: NodeCursor, top: Label, sink: XmlSink) {
+  /** The emitter has the cursor to itself until it is done. `scope` is that at `top`, if the caller knows it. */
+  constructor(cursor: NodeCursor, top: Label, sink: XmlSink, scope?: Scope) {
     if (cursor.find(top) && cursor.kind === KIND.element) {
-      this.#topBindings = [...scopeAt(cursor, top)].map(([prefix, uri]) => ({ prefix, uri }));
+      const inScope = scope ?? scopeAt(cursor, top);
+      this.#topBindings = inScope.size === 0 ? NO_BINDINGS : [...inScope].map(([prefix, uri]) => ({ prefix, uri }));
     }
     if (!cursor.find(top)) throw corrupt('a node is missing from its document');
     this.#cursor = cursor;

@@ -12,9 +12,13 @@ export interface NodeAddress {
   readonly stamp: number | undefined;
 }
 
+/** All nodes that came with one document have one stamp. */
+let last = { stamp: -1, start: '' };
+
 /** `stamp` is the node's own or, if it has none, its document's. */
-export function formatRef(label: Label, stamp: number): string {
-  return `r${stamp.toString(36)}-${formatNodeId(label)}`;
+export function formatRef(label: Label, stamp: number, nodeId = formatNodeId(label)): string {
+  if (stamp !== last.stamp) last = { stamp, start: `r${stamp.toString(36)}-` };
+  return last.start + nodeId;
 }
 
 export function parseAddress(text: unknown): NodeAddress {

@@ -42,6 +42,8 @@ export function nameLength(name: XmlName): number {
 export class Vocabulary {
   committedCount = 0;
   committedLength = 0;
+  /** While it is false, no element has a namespace in scope. */
+  hasDeclarations = false;
   readonly #byId = new IdTable<Name>();
   readonly #byUri = new Map<string, Map<string, Name>>();
 
@@ -71,6 +73,7 @@ export class Vocabulary {
   add({ uri, prefix, local, qualified }: XmlName, id = this.#byId.nextId): Name {
     const name: Name = { uri, prefix, local, qualified, id, committed: false, claims: 0, claimant: undefined };
     this.#byId.set(id, name);
+    if (local === '') this.hasDeclarations = true;
     this.#byUri.set(uri, (this.#byUri.get(uri) ?? new Map<string, Name>()).set(qualified, name));
     return name;
   }

@@ -16,14 +16,16 @@ export function needsWorker(error: unknown): boolean {
   return error === OVERRUN || isStackOverflow(error);
 }
 
-/** About what a run has taken by its first check. */
+/** About the work between two checks. All runs count toward the next one, so the first may come at any time. */
 const FIRST_CHECK_MS = 0.25;
+/** A long query is tried inline again once a worker has run it within this share of the budget. */
+const RETURNING_SHARE = 0.75;
 
 export class InlineBudget {
   /** What the query that was watched last has taken. */
   usedMs = 0;
   readonly #inlineMs: number;
-  /** The compiled queries that were long when they last ran. They leave at their first check. */
+  /** The compiled queries that were long when they last ran. They leave at their second check. */
   readonly #long = new WeakSet<object>();
   #evaluation: Evaluation | undefined;
   #checkedAt = 0;
@@ -55,12 +57,13 @@ export class InlineBudget {
 
   /** Hears how long a query took on workers. */
   learn({ query }: Evaluation, busyMs: number): void {
-    if (busyMs < this.#inlineMs / 2) this.#long.delete(query);
+    if (busyMs < RETURNING_SHARE * this.#inlineMs) this.#long.delete(query);
   }
 
   readonly #check = (now: number): void => {
     const { query } = this.#evaluation as Evaluation;
-    const elapsedMs = this.#checkedAt === 0 ? FIRST_CHECK_MS : now - this.#checkedAt;
+    const isFirst = this.#checkedAt === 0;
+    const elapsedMs = isFirst ? FIRST_CHECK_MS : now - this.#checkedAt;
     this.#checkedAt = now;
     this.usedMs += elapsedMs;
     this.#turnMs += elapsedMs;
@@ -68,7 +71,7 @@ export class InlineBudget {
       this.#turnMs = 0;
       this.#turn = undefined;
     });
-    if (this.usedMs < this.#inlineMs && !this.#long.has(query)) return;
+    if (this.usedMs < this.#inlineMs && (isFirst || !this.#long.has(query))) return;
     this.#long.add(query);
     throw OVERRUN;
   };

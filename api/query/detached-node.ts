@@ -1,5 +1,6 @@
 import { invalidArgument } from '../../base/errors.ts';
 import type { NodeKind } from '../../records/record.ts';
+import { escapeAttribute, escapeText } from '../../xml/escape.ts';
 import { xml } from '../../xml/fragment.ts';
 import type { XmlSink } from '../../xml/model.ts';
 import { buildObject, type ToObjectOptions, type XmlObject } from '../to-object.ts';
@@ -54,19 +55,28 @@ export abstract class DetachedNode<Id extends string | null = string | null> imp
 
 /** A stored node as it was when the query read it. */
 export class NodeCopy extends DetachedNode<string> {
-  readonly #markup: string;
+  readonly #markup: string | undefined;
 
-  constructor(facts: NodeFacts<string>, markup: string) {
+  /** An attribute, a text, and an element with nothing but text and no namespaces need no `markup`. */
+  constructor(facts: NodeFacts<string>, markup: string | undefined) {
     super(facts);
     this.#markup = markup;
   }
 
-  toString(): string {
+  get markup(): string | undefined {
     return this.#markup;
+  }
+
+  toString(): string {
+    if (this.#markup !== undefined) return this.#markup;
+    const { kind, name, value } = this;
+    if (kind === 'attribute') return `${name}="${escapeAttribute(value)}"`;
+    if (kind === 'text') return escapeText(value);
+    return value === '' ? `<${name}/>` : `<${name}>${escapeText(value)}</${name}>`;
   }
 
   emit(sink: XmlSink): void {
     if (this.kind === 'text') sink.text(this.value);
-    else xml.parse(this.#markup).emit(new Map(), sink);
+    else xml.parse(this.toString()).emit(new Map(), sink);
   }
 }

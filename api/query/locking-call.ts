@@ -35,10 +35,8 @@ export class LockingCall {
     const { onTrace, timeoutMs } = options;
     this.#engine = engine;
     this.#text = text;
-    this.#options = {
-      ...copyOptions(options),
-      onTrace: onTrace && ((value, label) => this.#traces.push([value, label])),
-    };
+    const copy = copyOptions(options);
+    this.#options = onTrace ? { ...copy, onTrace: (value, label) => this.#traces.push([value, label]) } : copy;
     this.#onTrace = onTrace;
     this.#deadline = timeoutMs === undefined ? Number.POSITIVE_INFINITY : performance.now() + timeoutMs;
   }

@@ -114,12 +114,17 @@ export function checkNamespace(prefix: string, uri: string): void {
 }
 
 /** For a call that runs later than it is made, by when the caller may have put the same objects to another use. */
-export function copyOptions<Options extends QueryOptions>(options: Options): Options {
-  const variables = Object.entries(options.variables ?? {}).map(([name, value]) => [
-    name,
-    Array.isArray(value) ? [...value] : value,
-  ]);
-  const copy = { ...options, variables: Object.fromEntries(variables), namespaces: { ...options.namespaces } };
-  const { output } = options as SerializeOptions;
-  return output === undefined ? copy : { ...copy, output: { ...output } };
+export function copyOptions<Options extends SerializeOptions>(options: Options): Options {
+  // A spread is quick only if nothing is added to it.
+  const copy: { -readonly [Key in keyof SerializeOptions]: SerializeOptions[Key] } = { ...options };
+  if (options.namespaces !== undefined) copy.namespaces = { ...options.namespaces };
+  if (options.output !== undefined) copy.output = { ...options.output };
+  if (options.variables === undefined) return copy as Options;
+  const variables = { ...options.variables };
+  for (const name of Object.keys(variables)) {
+    const value = variables[name];
+    if (Array.isArray(value)) variables[name] = [...value];
+  }
+  copy.variables = variables;
+  return copy as Options;
 }

@@ -113,7 +113,7 @@ export class Packer implements NodeSink {
     if (typeof value === 'string') this.#writeString(TAG.string, value);
     else if (typeof value !== 'object' || value === null) this.#piece.push(TAG.primitive, value);
     else if (value instanceof NodeCopy) {
-      const [text, markup] = [this.#string(value.value), this.#string(value.toString())];
+      const [text, markup] = [this.#string(value.value), value.markup && this.#string(value.markup)];
       this.#piece.push(TAG.copy, value.document, value.nodeId, value.ref, value.kind, value.name, text, markup);
     } else if (value instanceof ConstructedNode) {
       const { node } = value;

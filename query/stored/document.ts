@@ -3,12 +3,14 @@ import type { Access } from '../../locking/protocol.ts';
 import type { OpenDocument } from '../../nodes/documents.ts';
 import { decodeProlog } from '../../nodes/emitter.ts';
 import { MergedCursor } from '../../nodes/merged-cursor.ts';
-import type { NodeCursor } from '../../nodes/node-cursor.ts';
+import { type NodeCursor, scopeAt } from '../../nodes/node-cursor.ts';
 import type { Trees } from '../../nodes/trees.ts';
 import type { Workspace } from '../../nodes/workspace.ts';
 import type { CatalogEntry } from '../../records/catalog.ts';
+import type { Scope } from '../../xml/model.ts';
 import type { Meter } from '../runtime/host.ts';
 import type { Origin } from '../tree/node.ts';
+import { ScopeCache } from './scope-cache.ts';
 
 /** What all readers of one library share. */
 export interface Session {
@@ -32,6 +34,7 @@ export class TreeReader {
   holder: object | undefined;
   #cursor: NodeCursor | undefined;
   #spare: NodeCursor | undefined;
+  #scopes: ScopeCache | undefined;
 
   constructor(trees: Trees, session: Session) {
     this.trees = trees;
@@ -61,6 +64,13 @@ export class TreeReader {
     this.#spare = undefined;
     work(cursor);
     this.#spare = cursor;
+  }
+
+  /** The namespaces in scope at an element. It may move the cursor. */
+  scopeAt(cursor: NodeCursor, label: Label): Scope {
+    if (this.workspace !== undefined) return scopeAt(cursor, label);
+    this.#scopes ??= new ScopeCache(this.trees.summary.vocabulary);
+    return this.#scopes.at(cursor, label);
   }
 
   /** Locks as the transaction's isolation level asks. */

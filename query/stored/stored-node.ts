@@ -2,7 +2,7 @@ import { corrupt } from '../../base/errors.ts';
 import { formatNodeId, type Label, parentOf } from '../../dewey/label.ts';
 import type { Path } from '../../indexes/summary.ts';
 import { Emitter } from '../../nodes/emitter.ts';
-import { type NodeCursor, scopeAt, splitInstruction, textBelow } from '../../nodes/node-cursor.ts';
+import { type NodeCursor, splitInstruction, textBelow } from '../../nodes/node-cursor.ts';
 import { type Scope, type XmlName, xmlName } from '../../xml/model.ts';
 import { type Axis, NODE, type NodeKind, type NodeSink, type Origin, XNode } from '../tree/node.ts';
 import type { NodeTest } from '../values/sequence-type.ts';
@@ -100,8 +100,9 @@ export class StoredNode extends XNode {
   }
 
   scope(): Scope {
-    this.document.reader.check();
-    return scopeAt(this.document.reader.cursorFor(undefined), this.label);
+    const { reader } = this.document;
+    reader.check();
+    return reader.scopeAt(reader.cursorFor(undefined), this.label);
   }
 
   isAnyType(): boolean {
@@ -118,7 +119,8 @@ export class StoredNode extends XNode {
     reader.check();
     reader.lock(this.label, 'readSubtree');
     reader.withOwnCursor((cursor) => {
-      const emitter = new Emitter(cursor, this.label, sink);
+      const scope = this.kind === NODE.element ? reader.scopeAt(cursor, this.label) : undefined;
+      const emitter = new Emitter(cursor, this.label, sink, scope);
       while (emitter.step()) reader.session.meter.tick();
     });
   }
