@@ -47,7 +47,7 @@ test('a runaway query leaves commits and shorter queries going, and signal, time
 test('a query that fills its heap gives LIMIT, and neither workers nor a paused stream keep the process alive', async () => {
   const results = await run(
     {},
-    `const filled = await codeOf(db.query('count(reverse((1 to 15000000) ! <a>{.}</a>))'));
+    `const filled = await codeOf(db.query('array:size(array { (1 to 15000000) ! <a>{.}</a> })'));
      globalThis.stream = db.iterate('(' + MEDIUM + ') to 999999999');
      return [filled, (await stream.next()).value, (await db.stats()).workers.jobs];`,
     ['--max-old-space-size=128'],

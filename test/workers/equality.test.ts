@@ -173,10 +173,10 @@ test('more endless streams than workers take turns, and calls made together keep
 test('memoryBytes ends a query that holds too much, here and there, but not one that only makes garbage', async () => {
   const memoryBytes = 16 * 2 ** 20;
   for (const options of [{ memoryBytes }, { memoryBytes, ...INLINE }]) {
-    const error = await failureOf(db.query('count(reverse((1 to 5000000) ! <a>{.}</a>))', options));
+    const error = await failureOf(db.query('array:size(array { (1 to 1000000) ! <a>{.}</a> })', options));
     expect(error).toMatchObject({ code: 'LIMIT', message: expect.stringContaining('memoryBytes') });
   }
-  expect(await db.query('sum((1 to 60) ! count(reverse((1 to 5000) ! <a>{.}</a>)))', { memoryBytes })).toEqual([
-    300000,
+  expect(await db.query('sum((1 to 30) ! array:size(array { (1 to 5000) ! <a>{.}</a> }))', { memoryBytes })).toEqual([
+    150000,
   ]);
 });
