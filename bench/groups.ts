@@ -12,6 +12,7 @@ import { importBeside } from './input/beside.ts';
 import { manyDocuments } from './input/folder.ts';
 import { gigabyte, longText, siblings } from './input/round-trips.ts';
 import { findAndChange } from './planner/find-and-change.ts';
+import { joinOrders } from './planner/join-orders.ts';
 import { lookup } from './planner/lookup.ts';
 import { michigan } from './planner/michigan.ts';
 import { xmark } from './planner/xmark.ts';
@@ -26,6 +27,6 @@ export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   concurrency: [hotSpots, ...mixes, readers, inserts, middle, churn, recovery],
   input: [gigabyte, manyDocuments, longText, siblings, importBeside],
   query: [axes, bulkUpdates, smallQuery],
-  planner: [xmark, michigan, lookup, findAndChange],
+  planner: [xmark, michigan, lookup, findAndChange, joinOrders],
   storage: [xmarkStorage, kanjidicStorage, oneNode],
 };

@@ -1,5 +1,6 @@
 /** FLWOR and quantified expressions. A tuple is the present state of the frame, so moving to the next allocates nothing. */
-import type { Clause } from '../core/expression.ts';
+import { boundByClause, childrenOfClause } from '../core/children.ts';
+import type { Clause, Expression, Variable } from '../core/expression.ts';
 import type { Item } from '../values/items.ts';
 import { Chain, NOTHING, type Stream } from '../values/stream.ts';
 import { appendAll, branchCode, located, streamCode, testCode } from './code.ts';
@@ -41,7 +42,8 @@ function compileFor({ variable, position, allowsEmpty, input }: Clause & { kind:
   };
 }
 
-function compileClause(clause: Clause, earlier: readonly Clause[], compiler: Compiler): Stage {
+/** `carried` gives the variables of the tuples that are read after the clause. */
+function compileClause(clause: Clause, carried: () => Variable[], compiler: Compiler): Stage {
   switch (clause.kind) {
     case 'for':
       return compileFor(clause, compiler);
@@ -78,9 +80,9 @@ function compileClause(clause: Clause, earlier: readonly Clause[], compiler: Com
       };
     }
     case 'joins':
-      return compileJoinGraph(clause, () => compileClauses(clause.clauses, compiler), compiler);
+      return compileJoinGraph(clause, () => compileClauses(clause.clauses, undefined, compiler), compiler);
     case 'order':
-      return compileOrder(clause, earlier, compiler);
+      return compileOrder(clause, carried(), compiler);
     case 'group':
       return compileGroup(clause, compiler);
     case 'window':
@@ -88,9 +90,18 @@ function compileClause(clause: Clause, earlier: readonly Clause[], compiler: Com
   }
 }
 
-function compileClauses(clauses: readonly Clause[], compiler: Compiler): (frame: Frame) => Tuples {
+function compileClauses(
+  clauses: readonly Clause[],
+  body: Expression | undefined,
+  compiler: Compiler,
+): (frame: Frame) => Tuples {
+  const carried = (index: number): Variable[] => {
+    const later = [...clauses.slice(index + 1).flatMap(childrenOfClause), ...(body === undefined ? [] : [body])];
+    const bound = new Set(clauses.slice(0, index).flatMap(boundByClause));
+    return [...bound].filter((variable) => later.some((each) => compiler.analysis.uses(each, variable)));
+  };
   const stages = clauses.map((clause, index) =>
-    compiler.clause(clause, () => compileClause(clause, clauses.slice(0, index), compiler)),
+    compiler.clause(clause, () => compileClause(clause, () => carried(index), compiler)),
   );
   return (frame) => {
     let count = 0;
@@ -110,7 +121,7 @@ export const FLWOR_COMPILERS: Compilers<'flwor' | 'quantified'> = {
         return code;
       });
     }
-    const open = compileClauses(clauses, compiler);
+    const open = compileClauses(clauses, body, compiler);
     const { item, all, stream, write } = compiler.compile(body);
     const isSingle = compiler.facts(body).atMostOne;
     return streamCode(
@@ -139,7 +150,7 @@ export const FLWOR_COMPILERS: Compilers<'flwor' | 'quantified'> = {
   },
 
   quantified({ every, clauses, condition }, compiler) {
-    const open = compileClauses(clauses, compiler);
+    const open = compileClauses(clauses, condition, compiler);
     const test = located(condition.place, compiler.compile(condition).test);
     return testCode((frame) => {
       for (const tuples = open(frame); tuples(); ) if (test(frame) !== every) return !every;

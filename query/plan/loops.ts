@@ -137,11 +137,16 @@ export class LoopPlanner {
     return inner;
   }
 
-  #planPredicate({ focus, condition }: Predicate, depth: number): Predicate {
+  #planPredicate({ focus, condition }: Predicate, depth: number, isJoined: boolean): Predicate {
     this.#bind(variablesOf(focus), depth + 1);
     // The predicate's compiler sees for itself that a condition is the same for all items.
     const isPerItem = this.#analysis.uses(condition, ...variablesOf(focus));
-    return { focus, condition: this.#plan(condition, isPerItem ? depth + 1 : depth) };
+    const planned = this.#plan(condition, isPerItem ? depth + 1 : depth);
+    // A join's comparison needs no second table, for the other side.
+    return {
+      focus,
+      condition: isJoined && planned.kind === 'generalComparison' ? { ...planned, table: undefined } : planned,
+    };
   }
 
   /** `isHeld` says that a later link makes it part of a probe, which needs the whole path. */
@@ -163,7 +168,7 @@ export class LoopPlanner {
     const isWhole =
       isHeld || (own.some((each) => changes(each) && !analysis.isPositional(each)) && isProbe(link, analysis));
     const planned = (predicates: readonly Predicate[]): Predicate[] =>
-      predicates.map((each) => this.#planPredicate(each, depth));
+      predicates.map((each) => this.#planPredicate(each, depth, isJoined));
     if (link.kind === 'step' && depth > 0 && !isWhole) {
       const { base, predicates } = unfiltered(link, analysis);
       const first = predicates.findIndex(changes);
