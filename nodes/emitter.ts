@@ -1,8 +1,14 @@
 import { corrupt } from '../base/errors.ts';
 import type { Label } from '../dewey/label.ts';
-import { KIND } from '../records/record.ts';
+import { KIND, type RecordReader } from '../records/record.ts';
 import { type Binding, NO_BINDINGS, type Prolog, type Scope, type XmlSink } from '../xml/model.ts';
 import { type NodeCursor, scopeAt, splitInstruction } from './node-cursor.ts';
+import { StoredCursor } from './stored-cursor.ts';
+
+export interface RecordSink extends XmlSink {
+  /** Is offered a text as the UTF-8 in its record. After `false` it gets the same text through `text`. */
+  copyText?(record: RecordReader): boolean;
+}
 
 export function encodeProlog(prolog: Prolog): string {
   const json = JSON.stringify(prolog);
@@ -21,19 +27,22 @@ export function decodeProlog(payload: string): Prolog {
 export class Emitter {
   readonly #cursor: NodeCursor;
   readonly #top: Label;
-  readonly #sink: XmlSink;
+  readonly #sink: RecordSink;
+  /** The cursor's own, if the sink can copy from it. */
+  readonly #record: RecordReader | undefined;
   #topBindings: readonly Binding[] | undefined;
   /** The level of the innermost open element, and what it is when none is open. */
   #level: number;
   readonly #baseLevel: number;
 
   /** The emitter has the cursor to itself until it is done. `scope` is that at `top`, if the caller knows it. */
-  constructor(cursor: NodeCursor, top: Label, sink: XmlSink, scope?: Scope) {
+  constructor(cursor: NodeCursor, top: Label, sink: RecordSink, scope?: Scope) {
     if (cursor.find(top) && cursor.kind === KIND.element) {
       const inScope = scope ?? scopeAt(cursor, top);
       this.#topBindings = inScope.size === 0 ? NO_BINDINGS : [...inScope].map(([prefix, uri]) => ({ prefix, uri }));
     }
     if (!cursor.find(top)) throw corrupt('a node is missing from its document');
+    this.#record = cursor instanceof StoredCursor && sink.copyText !== undefined ? cursor.record : undefined;
     this.#cursor = cursor;
     this.#top = top;
     this.#sink = sink;
@@ -54,8 +63,10 @@ export class Emitter {
     else if (kind === KIND.document) sink.startDocument(decodeProlog(cursor.value()));
     else {
       this.#closeDownTo(cursor.level() - 1);
-      if (kind === KIND.text) sink.text(cursor.value());
-      else if (kind === KIND.element) {
+      if (kind === KIND.text) {
+        const record = this.#record;
+        if (record === undefined || record.overflows || !sink.copyText?.(record)) sink.text(cursor.value());
+      } else if (kind === KIND.element) {
         sink.startElement(cursor.path().name, this.#topBindings ?? cursor.bindings());
         this.#topBindings = undefined;
         this.#level++;

@@ -11,10 +11,14 @@ import { normalize, normalizeLibrary } from './normalize/normalize.ts';
 import type { Analysis } from './plan/analysis.ts';
 import { loadModules } from './runtime/resources.ts';
 import type { LibraryLoader, Run } from './runtime/run.ts';
+import { ContentWriter, type CopyRules } from './tree/content.ts';
+import type { NodeSink } from './tree/node.ts';
 import type { Sequence } from './values/items.ts';
 import type { Stream } from './values/stream.ts';
 
 export type { QueryInput };
+
+const UNCHANGED: CopyRules = { preservesTypes: true, preservesNamespaces: true, inheritsNamespaces: true };
 
 export class CompiledQuery {
   readonly program: Program;
@@ -56,6 +60,17 @@ export class CompiledQuery {
         }
       },
     };
+  }
+
+  /** Whether its result is one constructed element, which `emit` can then tell of without building it. */
+  get canEmit(): boolean {
+    let { body } = this.program;
+    while (body.kind === 'flwor' && body.clauses.every(({ kind }) => kind === 'let')) body = body.body;
+    return this.#linker.optimize && body.kind === 'element';
+  }
+
+  emit(run: Run, input: QueryInput, sink: NodeSink): void {
+    guarded(() => this.#body.write(this.#start(run, input), new ContentWriter(sink, UNCHANGED, run)));
   }
 
   #start(run: Run, input: QueryInput): Frame {

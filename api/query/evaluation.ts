@@ -9,7 +9,7 @@ import { printExpression } from '../../query/explain/print.ts';
 import { Recording } from '../../query/explain/recording.ts';
 import { categoryOf } from '../../query/normalize/updating.ts';
 import { type OutputParameters, outputParameters } from '../../query/output/parameters.ts';
-import { serialize, serializeInPieces } from '../../query/output/serialize.ts';
+import { serialize, serializeEvents, serializeInPieces } from '../../query/output/serialize.ts';
 import { Run } from '../../query/runtime/run.ts';
 import { StoredNode } from '../../query/stored/stored-node.ts';
 import type { Item, Sequence } from '../../query/values/items.ts';
@@ -112,10 +112,12 @@ export class Evaluation {
   }
 
   serialized(output: SerializeOptions['output']): string {
-    return guarded(() => serialize(this.items(), this.parameters(output), this.run));
+    return guarded(() => this.#emitted(output) ?? serialize(this.items(), this.parameters(output), this.run));
   }
 
   serializedPieces(output: SerializeOptions['output']): Stream<string> {
+    const whole = guarded(() => this.#emitted(output));
+    if (whole !== undefined) return streamOf(whole === '' ? [] : [whole]);
     const pieces = guarded(() => serializeInPieces(this.items(), this.parameters(output), this.run));
     return { next: () => guarded(() => pieces.next()) };
   }
@@ -145,6 +147,14 @@ export class Evaluation {
       }
       return planOf(recording, this.query.analysis, sight, this.isUpdating);
     });
+  }
+
+  /** A result that is one constructor is written as it is worked out, with no tree in between. */
+  #emitted(output: SerializeOptions['output']): string | undefined {
+    const { query, run, input } = this;
+    return query.canEmit
+      ? serializeEvents((sink) => query.emit(run, input, sink), this.parameters(output), run)
+      : undefined;
   }
 
   #presenting(items: Stream): Stream<unknown> {

@@ -12,6 +12,11 @@ const CONTROLS = /[^\t\n\r\x20-\x7e\xa0-\u2027\u2029-\ufffd]/g;
 const SPECIAL_IN_TEXT = /[^\t\n\x20-\x25\x27-\x3b=\x3f-\x7e\xa0-\u2027\u2029-\ufffd]/;
 const SPECIAL_IN_ATTRIBUTE = /[^ !\x23-\x25\x27-\x3b=\x3f-\x7e\xa0-\u2027\u2029-\ufffd]/;
 
+/** 1 for each byte that can begin the UTF-8 of a stored character which is special in text: U+0080 to U+009F and U+2028 too. */
+export const MAY_NEED_ESCAPING = Uint8Array.from({ length: 0x100 }, (_, byte) =>
+  Number(byte < 0x80 ? SPECIAL_IN_TEXT.test(String.fromCharCode(byte)) : byte === 0xc2 || byte === 0xe2),
+);
+
 function forbidden(code: number, language: Language): QueryError {
   const description = `${language} cannot hold the character ${codePointLabel(code)} here.`;
   return queryError(language === 'HTML 4' ? 'SERE0014' : 'SERE0006', `${description} Remove it, or encode the value.`);

@@ -96,22 +96,22 @@ describe.each([true, false])('with optimize %s', (optimize) => {
   });
 });
 
-  test('a query that needs only the first node reads only the start', async () => {
-    const db = await withDocument(SHAPES.wide(2000));
-    const work = workMeter();
-    expect(await work(db, '/descendant::b ! name()')).toBeGreaterThan(2000);
-    for (const text of [
-      '(//b)[1]',
-      '/r/a[1]',
-      'exists(//a/b)',
-      'head(//a/@x)',
-      'boolean(//b/ancestor::a)',
-      '(//a/following-sibling::a)[1]',
-      '(//b/following::b)[1]',
-      'empty(/r/a[2]/preceding::a)',
-      'some $a in //a satisfies $a/b',
-      'subsequence(//a | //b, 1, 3)',
-    ]) {
-      expect(await work(db, text), text).toBeLessThan(100);
-    }
-  });
+test('a query that needs only the first node reads only the start', async () => {
+  const db = await withDocument(SHAPES.wide(2000));
+  const work = workMeter();
+  expect(await work(db, '/descendant::b ! name()')).toBeGreaterThan(2000);
+  for (const text of [
+    '(//b)[1]',
+    '/r/a[1]',
+    'exists(//a/b)',
+    'head(//a/@x)',
+    'boolean(//b/ancestor::a)',
+    '(//a/following-sibling::a)[1]',
+    '(//b/following::b)[1]',
+    'empty(/r/a[2]/preceding::a)',
+    'some $a in //a satisfies $a/b',
+    'subsequence(//a | //b, 1, 3)',
+  ]) {
+    expect(await work(db, text), text).toBeLessThan(100);
+  }
+});
