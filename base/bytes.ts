@@ -40,6 +40,11 @@ export function writeByteString(text: ByteString, target: Uint8Array, at: number
   return at + text.length;
 }
 
+export function laterOf(left: ByteString, right: ByteString): ByteString {
+  if (left > right) return left;
+  return right;
+}
+
 export function utf8ByteString(text: string): ByteString {
   return Buffer.from(text).toString('latin1');
 }

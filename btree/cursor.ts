@@ -46,6 +46,13 @@ export class Cursor extends EntryReader {
     return this.#locate(setTarget(key)) && (this.valid || this.#nextLeaf());
   }
 
+  /** The same for the key that the two make together, with no string made. */
+  seekIn(prefix: Key, rest: Key): boolean {
+    target = withRoom(target, prefix.length + rest.length);
+    const length = writeByteString(rest, target, writeByteString(prefix, target, 0));
+    return this.#locate(length) && (this.valid || this.#nextLeaf());
+  }
+
   /** Goes to `key`, and says whether the tree has it. */
   find(key: Key): boolean {
     const length = setTarget(key);

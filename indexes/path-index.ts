@@ -25,6 +25,13 @@ export function countOnPath(index: Tree, pathId: number, top: Label = ''): numbe
   return index.count(start, subtreeEnd(start));
 }
 
+/** Gives the labels of a path's nodes at and below `top`. */
+export function readOnPath(index: Tree, pathId: number, top: Label, take: (label: Label) => void): void {
+  const cursor = index.cursor();
+  const start = pathKey(pathId, top);
+  for (cursor.seek(start); cursor.isWithin(start); cursor.next()) take(indexedLabel(cursor));
+}
+
 /** Removes a path's nodes at and below `top`. With '' it removes them all, and serves the value index too. */
 export function removeFromPath(index: Tree, pathId: number, top: Label): void {
   index.removeRange(pathKey(pathId, top), pathKey(pathId, subtreeEnd(top)));

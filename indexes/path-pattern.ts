@@ -39,14 +39,13 @@ export class PathPattern {
     return (this.#stateAt(start, path) & this.#matched) !== 0;
   }
 
-  /** The paths that it leads to from `start`, in no set order. The array is the same for as long as they are. */
+  /** The paths that it leads to from `start`, in no set order. */
   targets(start: Path, summary: Summary): readonly Path[] {
     const known = this.#targets.get(start);
     if (known?.additions === summary.additions) return known.paths;
     const added = known && summary.addedSince(known.additions)?.filter((path) => this.matches(start, path));
-    let paths: Path[];
-    if (known === undefined || added === undefined) paths = this.#search(start);
-    else paths = added.length === 0 ? known.paths : [...known.paths.filter((path) => summary.has(path)), ...added];
+    // A path that was never committed is forgotten, and its id is given out again.
+    const paths = known && added ? [...known.paths.filter((path) => summary.has(path)), ...added] : this.#search(start);
     this.#targets.set(start, { paths, additions: summary.additions });
     return paths;
   }

@@ -2,6 +2,7 @@
 import { divisionLength } from '../dewey/division.ts';
 import { documentOf, formatNodeId, isVirtual, type Label } from '../dewey/label.ts';
 
+const END_LOCK = '\x00\x00\x00';
 const EDGES = { f: 'first-child', l: 'last-child', p: 'previous-sibling', n: 'next-sibling' } as const;
 
 /** The edge that leads into a gap between children from the left. */
@@ -27,6 +28,11 @@ export function folderLock(folder: string): string {
   return `\x00\x00${folder}`;
 }
 
+/** It is held against whoever must wait for one attempt of a transaction to end. */
+export function endLock(age: number, serial: number): string {
+  return `${END_LOCK}${age} ${serial}`;
+}
+
 function labelEnd(name: string): number {
   let end = 0;
   while (end < name.length && name.charCodeAt(end) !== 0) end += divisionLength(name.charCodeAt(end));
@@ -41,6 +47,9 @@ export function lockedNode(name: string): Label | undefined {
 }
 
 export function describeLock(name: string, documentName: (document: Label) => string): string {
+  if (name.startsWith(END_LOCK)) {
+    return `the index entries that transaction ${Number.parseInt(name.slice(END_LOCK.length), 10)} reads or changes`;
+  }
   const end = labelEnd(name);
   const suffix = name.slice(end + 1);
   if (name.startsWith(folderLock(''))) return `the list of documents in ${JSON.stringify(suffix.slice(1))}`;

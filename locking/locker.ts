@@ -8,7 +8,7 @@
  */
 import { ancestorAt, type Label, levelOf, stepUp } from '../dewey/label.ts';
 import type { Grant, Owner, Request } from './lock.ts';
-import { describeLock, documentNameLock, folderLock } from './lock-names.ts';
+import { describeLock, documentNameLock, endLock, folderLock } from './lock-names.ts';
 import type { LockTable } from './lock-table.ts';
 import { EDGE_MODES, type Modes, type ModeTable, unionOver } from './modes.ts';
 import { type Access, type EdgeAccess, type Protocol, STRENGTH_OF, type Strength } from './protocol.ts';
@@ -41,6 +41,8 @@ const EDGE_READ = EDGE_MODES.parse('ER');
 const EDGE_INSERT = EDGE_MODES.parse('EI');
 const EDGE_WRITE = EDGE_MODES.parse('EX');
 
+let endLocks = 0;
+
 export class Locker implements Owner {
   readonly age: number;
   readonly grants = new Map<string, Grant>();
@@ -55,6 +57,7 @@ export class Locker implements Owner {
   readonly #documentName: (document: Label) => string;
   /** The subtree that `expectWrites` last won. */
   #bulk: Label | undefined;
+  #endLock: string | undefined;
 
   constructor(
     table: LockTable,
@@ -125,6 +128,23 @@ export class Locker implements Owner {
   /** Keeps others from storing, removing or renaming any document whose name begins with `prefix`. */
   lockDocumentList(prefix: string): void {
     this.#lockApart(folderLock(prefix.slice(0, prefix.lastIndexOf('/') + 1)), EDGE_READ);
+  }
+
+  /** For a conflict that no lock's name can express. The other gets its lock now, so it costs nothing until then. */
+  awaitEndOf(other: Locker): void {
+    other.#endLock ??= endLock(other.age, endLocks++);
+    other.#lockApart(other.#endLock, EDGE_WRITE);
+    this.#lockApart(other.#endLock, EDGE_READ);
+  }
+
+  /** Whether all below `label` is locked together with it. */
+  isOneLock(label: Label): boolean {
+    return this.#isTooDeep(label, 1);
+  }
+
+  /** Whether nobody else can change anything at or below `label`. */
+  readsSubtree(label: Label): boolean {
+    return this.isInBulk(label) || this.#isCovered(this.grants.get(label) ?? this.#grantAbove(label), 'read');
   }
 
   /** Whether an edge access keeps all other transactions' inserts out of its gap. */

@@ -9,6 +9,7 @@ import { CLASS, CODE_BYTES_MAX, writeCode } from '../indexes/value-key.ts';
 import { NodeListReader } from '../records/node-list.ts';
 import { hasPath, KIND, RecordReader } from '../records/record.ts';
 import type { Edit } from './commit-record.ts';
+import type { NodeCursor } from './node-cursor.ts';
 import type { StoredCursor } from './stored-cursor.ts';
 import type { Trees } from './trees.ts';
 
@@ -38,15 +39,24 @@ export function valueKeyOf(trees: Trees, cursor: StoredCursor, label: Label): Ke
   if (!cursor.find(label)) throw corrupt('a commit changes a node that is not there');
   const path = cursor.path();
   if (!trees.indexes.covers(path, trees.summary)) return undefined;
-  return encodeDivision(path.id) + (path.kind === KIND.attribute ? codeAt(cursor) : elementCode(cursor, label)) + label;
+  return (
+    encodeDivision(path.id) +
+    (path.kind === KIND.attribute ? codeAt(cursor) : elementCode(cursor, label, codeAt)) +
+    label
+  );
 }
 
-function elementCode(cursor: StoredCursor, label: Label): Key {
+/** `textCode` gives that of the text under the cursor. */
+export function elementCode<Cursor extends NodeCursor>(
+  cursor: Cursor,
+  label: Label,
+  textCode: (cursor: Cursor) => Key,
+): Key {
   if (!cursor.seek(childrenStart(label)) || !cursor.isWithin(label)) {
     return toByteString(code, 0, writeCode(code, 0, 0, code, 0));
   }
   if (cursor.kind !== KIND.text) return CLASS.composite;
-  const text = codeAt(cursor);
+  const text = textCode(cursor);
   return cursor.next() && cursor.isWithin(label) ? CLASS.composite : text;
 }
 

@@ -15,6 +15,7 @@ import type { Access, EdgeAccess } from '../locking/protocol.ts';
 import type { Kind } from '../records/record.ts';
 import type { Name } from '../records/vocabulary.ts';
 import { Documents, type OpenDocument } from './documents.ts';
+import { IndexLocker, type IndexLocks } from './index-locks.ts';
 import { MergedCursor } from './merged-cursor.ts';
 import type { NodeCursor } from './node-cursor.ts';
 import type { PendingDocument } from './pending-document.ts';
@@ -57,6 +58,7 @@ export interface Mark {
 export interface Commons {
   readonly store: Store;
   readonly reservations: Reservations;
+  readonly indexLocks: IndexLocks;
   /** Siblings are relabelled when the step to a new one would be longer than this. */
   readonly stepBytesMax: number;
 }
@@ -65,6 +67,7 @@ export class Workspace {
   readonly commons: Commons;
   readonly store: Store;
   readonly locks: Locker;
+  readonly indexLocks: IndexLocker;
   readonly isolation: Isolation;
   readonly documents: Documents;
   /** Gives an empty XML document to fill, which is discarded when the transaction ends without it. */
@@ -81,6 +84,7 @@ export class Workspace {
     this.locks = locks;
     this.isolation = isolation;
     this.documents = new Documents(commons.store, locks);
+    this.indexLocks = new IndexLocker(commons.indexLocks, this);
   }
 
   get claims(): Claims {
@@ -167,7 +171,9 @@ export class Workspace {
   atomically<Result>(change: () => Result): Result {
     const mark = this.mark();
     try {
-      return change();
+      const result = change();
+      this.indexLocks.confirm();
+      return result;
     } catch (error) {
       this.restore(mark);
       throw error;
@@ -182,6 +188,7 @@ export class Workspace {
   /** Undoes the changes since `mark`, which serves once. Locks and reservations stay. */
   restore(mark: Mark): void {
     this.writes.restore(mark.writes);
+    this.indexLocks.rewind(mark.writes.touched);
     this.documents.restore(mark.documents);
     this.#claims?.release(mark.claims);
     this.relabelling = mark.relabelling;
@@ -191,6 +198,7 @@ export class Workspace {
   release(reason: () => Error): void {
     for (const label of this.#reserved) this.commons.reservations.release(label, this);
     this.#claims?.release();
+    this.indexLocks.release();
     this.locks.releaseAll(reason);
     // Handles outlive their transaction, and should not keep its changes in memory.
     this.#reserved.length = 0;

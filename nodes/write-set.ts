@@ -41,10 +41,13 @@ export interface WriteMark {
   readonly nodes: SortedMap<OwnNode>;
   readonly hidden: SortedMap<ByteString>;
   readonly removed: number;
+  readonly touched: number;
 }
 
 export class WriteSet {
   nodes = sortedMap<OwnNode>();
+  /** The label of every change that was made, in order, undone ones included. */
+  readonly touched: Label[] = [];
   /** The end of each range, by its start. */
   #hidden = sortedMap<ByteString>();
   readonly #removed: Label[] = [];
@@ -55,6 +58,13 @@ export class WriteSet {
 
   get hidesNodes(): boolean {
     return this.#removed.length > 0;
+  }
+
+  /** Whether anything at or below `top` differs from what is committed. */
+  touches(top: Label): boolean {
+    if (this.from(top)?.label.startsWith(top)) return true;
+    const range = this.hidesNodes ? this.#hidden.nextLowerPair(subtreeEnd(top)) : undefined;
+    return range !== undefined && range[1] > top;
   }
 
   /** The first own node that is not before `key`. */
@@ -69,12 +79,6 @@ export class WriteSet {
   hiddenAround(key: ByteString): Range | undefined {
     const range = this.hidesNodes ? this.#hidden.getPairOrNextLower(key) : undefined;
     return range !== undefined && key < range[1] ? range : undefined;
-  }
-
-  /** Whether anything at or below a node that is still there has changed. */
-  touches(top: Label): boolean {
-    const hiddenFrom = this.hidesNodes ? this.#hidden.getPairOrNextHigher(top)?.[0] : undefined;
-    return hiddenFrom?.startsWith(top) === true || this.from(top)?.label.startsWith(top) === true;
   }
 
   /** The committed subtrees that have been removed, in order, and none within another. */
@@ -97,6 +101,7 @@ export class WriteSet {
   /** `emptied` holds the subtree, no other committed node that stays, and no place where one can appear. */
   remove(label: Label, emptied: Range = [label, subtreeEnd(label)]): void {
     const own = this.from(label);
+    this.touched.push(label);
     if (own?.label.startsWith(label)) {
       this.nodes.deleteRange(label, subtreeEnd(label), false);
       if (own.label === label && own.isNew) return;
@@ -112,7 +117,8 @@ export class WriteSet {
 
   /** It takes constant time: the maps are copy-on-write. */
   mark(): WriteMark {
-    return { nodes: this.nodes.clone(), hidden: this.#hidden.clone(), removed: this.#removed.length };
+    const touched = this.touched.length;
+    return { nodes: this.nodes.clone(), hidden: this.#hidden.clone(), removed: this.#removed.length, touched };
   }
 
   restore(mark: WriteMark): void {
@@ -125,9 +131,11 @@ export class WriteSet {
     this.nodes.clear();
     this.#hidden.clear();
     this.#removed.length = 0;
+    this.touched.length = 0;
   }
 
   #set(node: OwnNode): void {
+    this.touched.push(node.label);
     if (this.nodes.set(node.label, node)) this.#checkSize();
   }
 

@@ -15,6 +15,12 @@ export const queryLimits = {
   sequenceLength: 16_000_000,
   /** Rows and keys of a join's table, tuples that a reordered join holds, and items of an invariant. No error follows. */
   joinRows: 4_000_000,
+  /** Index entries that are sorted in memory for one range of values. A larger range is checked node by node. */
+  gatheredLabels: 4_000_000,
+  /** Values that one comparison looks up in the index. With more it navigates. */
+  probedValues: 100_000,
+  /** Nodes that one search of a transaction locks one by one. With more it locks the subtree that it searches. */
+  probedNodes: 1_000,
   /** Integers that are taken one by one from a range. */
   rangeLength: 1_000_000_000,
   /** The digits of an integer or decimal. */

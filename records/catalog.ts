@@ -63,16 +63,17 @@ export class Catalog {
     return decodeUtf8(probe.bytes, probe.valueStart, probe.valueStart + probe.valueLength);
   }
 
-  count(prefix: string): number {
-    const start = BY_NAME + utf8ByteString(prefix);
-    return this.tree.count(start, `${start}\xff`);
-  }
-
   /** The entries whose names begin with `prefix`, in code point order. The tree must not change meanwhile. */
   *list(prefix: string, from = prefix): Generator<CatalogEntry, void, void> {
     const start = BY_NAME + utf8ByteString(prefix);
     const cursor = this.tree.cursor();
     for (cursor.seek(BY_NAME + utf8ByteString(from)); cursor.isWithin(start); cursor.next()) yield decode(cursor);
+  }
+
+  /** How many names begin with `prefix`. */
+  count(prefix: string): number {
+    const start = BY_NAME + utf8ByteString(prefix);
+    return this.tree.count(start, `${start}\xff`);
   }
 
   add(entry: CatalogEntry): void {

@@ -7,6 +7,7 @@ import type { Disk } from '../disk/disk.ts';
 import { LockTable } from '../locking/lock-table.ts';
 import type { LockHistory } from '../locking/locker.ts';
 import { compileProtocol, type Protocol } from '../locking/protocol.ts';
+import { IndexLocks } from '../nodes/index-locks.ts';
 import type { PendingDocument } from '../nodes/pending-document.ts';
 import { Reservations } from '../nodes/reservations.ts';
 import type { Store } from '../nodes/store.ts';
@@ -86,7 +87,7 @@ export class Engine {
     this.locks = new LockTable(this.location);
     this.protocol = compileProtocol(PROTOCOLS[settings.locking]);
     const stepBytesMax = Math.min(settings.stepBytesMax, data.pager.pageBytes / 32);
-    this.commons = { store, reservations: new Reservations(), stepBytesMax };
+    this.commons = { store, reservations: new Reservations(), indexLocks: new IndexLocks(), stepBytesMax };
   }
 
   begin(options?: TransactionOptions, history: LockHistory = this.#newHistory()): TransactionCore {

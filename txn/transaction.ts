@@ -85,7 +85,9 @@ export class TransactionCore {
         const mark = this.workspace.mark();
         try {
           const steps = operation(this.workspace);
-          return await new Slicer(this.#engine.settings.sliceMs).run(steps, () => this.#checkOpen());
+          const result = await new Slicer(this.#engine.settings.sliceMs).run(steps, () => this.#checkOpen());
+          this.workspace.indexLocks.confirm();
+          return result;
         } catch (thrown) {
           if (this.state === 'open') this.workspace.restore(mark);
           await this.#waitOut(thrown);
@@ -125,11 +127,20 @@ export class TransactionCore {
     this.onEnding?.();
     const begin = (): Promise<number> => {
       this.#checkOpen();
+      try {
+        this.workspace.indexLocks.confirm();
+      } catch (thrown) {
+        return this.#waitOut(thrown).then(begin, (error: unknown) => {
+          fail(error);
+          throw error;
+        });
+      }
       this.state = 'committing';
       this.outcome = this.#commit();
       return this.outcome;
     };
-    return this.#calls.runLast(begin, (error) => this.rollBack(error instanceof DeweyError ? error : undefined));
+    const fail = (error: unknown): void => this.rollBack(error instanceof DeweyError ? error : undefined);
+    return this.#calls.runLast(begin, fail);
   }
 
   /** It acts at once: calls that are waiting fail. It does nothing to a transaction that is not open. */

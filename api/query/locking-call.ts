@@ -78,6 +78,7 @@ export class LockingCall {
       const evaluation = this.#start(transaction, true);
       evaluation.gatherUpdates();
       yield* applyUpdates(pendingUpdatesOf(evaluation.run), transaction.workspace);
+      transaction.workspace.indexLocks.confirm();
     } catch (thrown) {
       throw this.#bounded(thrown, transaction);
     }

@@ -88,6 +88,9 @@ export class Compiler {
 
   /** Gives a variable its slot. It comes before the expressions that use the variable are compiled. */
   declare(variable: Variable, holdsItem: boolean): Slot {
+    // An operator may compile an expression again, as a second way to run it.
+    const known = this.#slots.get(variable);
+    if (known?.holdsItem === holdsItem) return known;
     const slot = { index: this.reserve(), holdsItem };
     this.#slots.set(variable, slot);
     return slot;

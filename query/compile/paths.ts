@@ -1,71 +1,17 @@
-/** Axis steps, the path operators, filters, and the operators on sets of nodes. */
-import type { QueryErrorCode } from '../../base/errors.ts';
 import { ForwardMerge } from '../axes/merge.ts';
 import { Combination, inDocumentOrder } from '../axes/order.ts';
 import { oneByOne, STAIRCASE } from '../axes/staircase.ts';
-import type { Expression, ExpressionOf } from '../core/expression.ts';
-import { type Place, queryError } from '../errors.ts';
+import type { ExpressionOf } from '../core/expression.ts';
+import { queryError } from '../errors.ts';
 import { isNodes } from '../plan/facts.ts';
-import { isReverse, NODE, XNode } from '../tree/node.ts';
-import { describeItem } from '../values/describe.ts';
+import { isReverse, NODE } from '../tree/node.ts';
 import { type Item, isNode, type Sequence } from '../values/items.ts';
 import { Chain, collect, NOTHING, type Stream, streamOf } from '../values/stream.ts';
 import { appendAll, type Code, itemCode, listCode, located, type Reading, streamCode } from './code.ts';
 import type { Compiler, Compilers } from './compiler.ts';
-import type { Frame } from './frame.ts';
+import { type Nodes, readNode, readNodes, readOrderedNodes, stepDemand } from './contexts.ts';
 import { compilePredicate, compilePredicates, declareFocus, Focusing } from './predicates.ts';
-
-type Nodes = Stream<XNode>;
-
-/** Who wants nodes, and what it says of anything else. */
-export interface Demand {
-  readonly code: QueryErrorCode;
-  readonly what: string;
-  readonly place: Place;
-}
-
-export function stepDemand(leading: boolean, place: Place): Demand {
-  return { code: leading ? 'XPTY0020' : 'XPTY0019', what: 'A step of a path starts from nodes', place };
-}
-
-function requireNode(item: Item, { code, what, place }: Demand): XNode {
-  if (item instanceof XNode) return item;
-  throw queryError(code, `${what}, not from ${describeItem(item)}.`, place);
-}
-
-/** For an operand of at most one item. */
-export function readNode(compiler: Compiler, operand: Expression, demand: Demand): Reading<XNode | undefined> {
-  const { item } = compiler.compile(operand);
-  if (isNodes(compiler.facts(operand))) return item as Reading<XNode | undefined>;
-  return (frame) => {
-    const value = item(frame);
-    return value === undefined ? undefined : requireNode(value, demand);
-  };
-}
-
-function readNodes(compiler: Compiler, operand: Expression, demand: Demand): Reading<Nodes> {
-  const { stream } = compiler.compile(operand);
-  if (isNodes(compiler.facts(operand))) return stream as Reading<Nodes>;
-  return (frame) => {
-    const items = stream(frame);
-    return {
-      next: () => {
-        const item = items.next();
-        return item === undefined ? undefined : requireNode(item, demand);
-      },
-    };
-  };
-}
-
-export function readOrderedNodes(compiler: Compiler, operand: Expression, demand: Demand): Reading<Nodes> {
-  if (compiler.facts(operand).ordered) return readNodes(compiler, operand, demand);
-  const { all } = compiler.compile(operand);
-  return (frame) => {
-    const items = all(frame);
-    for (const item of items) requireNode(item, demand);
-    return streamOf(inDocumentOrder(items as readonly XNode[], frame.run));
-  };
-}
+import { compileTwig, compileWalk, type Walk } from './twigs.ts';
 
 /** Predicates up to the last that counts positions are applied to each context's own nodes, and so forbid pruning. */
 function compileStep(step: ExpressionOf<'step'>, compiler: Compiler): Code {
@@ -73,10 +19,14 @@ function compileStep(step: ExpressionOf<'step'>, compiler: Compiler): Code {
   const { atMostOne, peers } = compiler.facts(input);
   const demand = stepDemand(leading, place);
   const counted = predicates.findLastIndex((predicate) => compiler.analysis.isPositional(predicate)) + 1;
-  const own = counted === 0 ? undefined : compilePredicates(compiler, predicates.slice(0, counted));
+  const uncounted = predicates.findIndex((predicate) => compiler.analysis.isPositional(predicate));
+  const indexed =
+    counted === 0 ? undefined : compileWalk({ ...step, predicates: predicates.slice(0, uncounted) }, compiler);
+  const own =
+    counted === 0 ? undefined : compilePredicates(compiler, predicates.slice(indexed ? uncounted : 0, counted));
   const rest = counted === predicates.length ? undefined : compilePredicates(compiler, predicates.slice(counted));
-  const walk = (context: XNode, frame: Frame): Nodes =>
-    own === undefined ? context.walk(axis, test) : (own(context.walk(axis, test), frame) as Nodes);
+  const onAxis: Walk = indexed ?? ((context) => context.walk(axis, test));
+  const walk: Walk = own === undefined ? onAxis : (context, frame) => own(onAxis(context, frame), frame) as Nodes;
   const isBackwards = isReverse(axis) && axis !== 'parent';
   let read: Reading<Nodes>;
   if (atMostOne && !(isBackwards && own === undefined)) {
@@ -148,7 +98,7 @@ export const PATH_COMPILERS: Compilers<'root' | 'step' | 'path' | 'each' | 'filt
     });
   },
 
-  step: compileStep,
+  step: (step, compiler) => compileTwig(step, compiler) ?? compileStep(step, compiler),
 
   path(expression, compiler) {
     const { input, body, place } = expression;
@@ -173,7 +123,10 @@ export const PATH_COMPILERS: Compilers<'root' | 'step' | 'path' | 'each' | 'filt
     return compileEach(expression, compiler.compile(expression.input).stream, compiler);
   },
 
-  filter({ input, predicate }, compiler) {
+  filter(expression, compiler) {
+    const { input, predicate } = expression;
+    const twig = compileTwig(expression, compiler);
+    if (twig !== undefined) return twig;
     const { stream } = compiler.compile(input);
     const filter = compilePredicate(compiler, predicate);
     return streamCode((frame) => filter(stream(frame), frame));

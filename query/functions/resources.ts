@@ -34,7 +34,7 @@ function findCollection(uri: string | undefined, baseUri: string | undefined, ru
   if (uri === undefined) return supplied() ?? '';
   const folder = (name: string): string | undefined => {
     const prefix = name === '' || name.endsWith('/') ? name : `${name}/`;
-    return prefix === '' || host.library.names(prefix).length > 0 ? prefix : undefined;
+    return prefix === '' || host.library.hasNames(prefix) ? prefix : undefined;
   };
   const isValid = isValidUri(uri);
   const found = stable(
@@ -48,6 +48,12 @@ function findCollection(uri: string | undefined, baseUri: string | undefined, ru
   if (found !== undefined) return found;
   if (!isValid) throw queryError('FODC0004', `"${excerpt(uri)}" is neither a stored folder nor a valid URI.`);
   throw queryError('FODC0002', `Nothing is stored in a folder "${excerpt(uri)}". ${adviceFor(uri, run)}`);
+}
+
+/** The prefix of the names in a collection, unless the resolver supplies it. */
+export function storedFolder(uri: string | undefined, run: Run, { baseUri }: StaticContext): string | undefined {
+  const found = findCollection(uri, baseUri, run);
+  return typeof found === 'string' ? found : undefined;
 }
 
 function collection(uri: string | undefined, run: Run, context: StaticContext): Stream<XNode> {

@@ -16,6 +16,7 @@ export interface Library {
   documents(prefix: string): Stream<XNode>;
   /** The names of all documents and files that begin with `prefix`. */
   names(prefix: string): string[];
+  hasNames(prefix: string): boolean;
   /** A binary file's bytes, or an XML document's text as UTF-8. */
   bytes(name: string): Buffer | undefined;
 }

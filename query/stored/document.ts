@@ -78,6 +78,12 @@ export class TreeReader {
     this.workspace?.lockForReading(label, access);
   }
 
+  /** Whether reading at or below `top`, or anywhere for '', needs no further lock. */
+  isSettled(top: Label): boolean {
+    const { workspace } = this;
+    return workspace === undefined || workspace.isolation === 'read-committed' || workspace.locks.readsSubtree(top);
+  }
+
   /** Two searches that mean to change what they find take turns. With read locks they would deadlock. */
   lockForSearch(top: Label): void {
     this.lock(top, this.session.meansToChange ? 'updateSubtree' : 'readSubtree');

@@ -6,7 +6,7 @@ import { XmlText } from '../../nodes/xml-text.ts';
 import type { Library, Meter } from '../runtime/host.ts';
 import type { NodeKind } from '../tree/node.ts';
 import { type Stream, streamOf } from '../values/stream.ts';
-import type { Session, StoredDocument } from './document.ts';
+import type { Session, StoredDocument, TreeReader } from './document.ts';
 import { StoredNode } from './stored-node.ts';
 
 const UNMETERED: Meter = { tick: () => {} };
@@ -18,6 +18,8 @@ export abstract class StoredLibrary implements Library, Session {
   meter: Meter = UNMETERED;
 
   abstract check(): void;
+  /** The committed trees, if they hold the documents whose names begin with `prefix` as this library sees them. */
+  abstract readerOf(prefix: string): TreeReader | undefined;
   protected abstract find(name: string): StoredDocument | undefined;
   /** In the order of their names. */
   protected abstract list(prefix: string): StoredDocument[];
@@ -39,6 +41,10 @@ export abstract class StoredLibrary implements Library, Session {
 
   names(prefix: string): string[] {
     return this.list(prefix).map(({ entry }) => entry.name);
+  }
+
+  hasNames(prefix: string): boolean {
+    return (this.readerOf(prefix)?.trees.catalog.count(prefix) ?? this.list(prefix).length) > 0;
   }
 
   bytes(name: string): Buffer | undefined {

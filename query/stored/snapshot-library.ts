@@ -31,6 +31,11 @@ export class SnapshotLibrary extends StoredLibrary {
     return this.locate(this.documentOf(entry), label);
   }
 
+  readerOf(): TreeReader {
+    this.check();
+    return this.#reader;
+  }
+
   protected find(name: string): StoredDocument | undefined {
     this.check();
     const entry = this.#reader.trees.catalog.find(name);

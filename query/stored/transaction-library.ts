@@ -43,6 +43,13 @@ export class TransactionLibrary extends StoredLibrary {
     return { document, kind: node.kind as Node['kind'], stamp: node.stamp(), label: node.label, relabelling };
   }
 
+  readerOf(prefix: string): TreeReader | undefined {
+    const { documents, locks, store } = this.workspace;
+    if (documents.hasChanges) return undefined;
+    if (this.#locksNames) locks.lockDocumentList(prefix);
+    return this.#readerFor(store.published);
+  }
+
   protected find(name: string): StoredDocument | undefined {
     const document = this.workspace.documents.find(name, this.#locksNames ? 'read' : undefined);
     return document && this.#meet(document);
@@ -58,8 +65,12 @@ export class TransactionLibrary extends StoredLibrary {
 
   #meet(document: OpenDocument): StoredDocument {
     const trees = document.pending?.trees() ?? this.workspace.store.published;
+    return new StoredDocument(this.#readerFor(trees), document, document);
+  }
+
+  #readerFor(trees: Trees): TreeReader {
     const reader = this.#readers.get(trees) ?? new TreeReader(trees, this);
     this.#readers.set(trees, reader);
-    return new StoredDocument(reader, document, document);
+    return reader;
   }
 }

@@ -157,6 +157,8 @@ class Batch {
     assert.equal(transactions.size, 0, 'a transaction is still open');
     assert.equal(locks.size + locks.waiting, 0, 'a lock is still held or waited for');
     assert.equal(commons.reservations.first('', '\xff', undefined), undefined, 'a label is still reserved');
+    const { claims, announcements, behind, waiting } = commons.indexLocks;
+    assert.equal(claims.size + announcements.size + behind.size + waiting.size, 0, 'an index lock is still held');
   }
 }
 

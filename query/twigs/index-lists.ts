@@ -1,0 +1,99 @@
+/** The lists that the path index and the value index hold. */
+import { type ByteString, toByteString } from '../../base/bytes.ts';
+import type { Cursor } from '../../btree/cursor.ts';
+import type { Key } from '../../btree/layout.ts';
+import type { Tree } from '../../btree/tree.ts';
+import { tally } from '../explain/recorder.ts';
+import type { Meter } from '../runtime/host.ts';
+import { END, List } from './lists.ts';
+
+/** With more lists than this on one tree, some share a cursor. */
+const CURSORS_MAX = 128;
+
+interface Seat {
+  readonly cursor: Cursor;
+  /** The list on whose last answer the cursor stands. */
+  holder: EntryList | undefined;
+}
+
+/** The cursors of one operator on one index. Each stays near its list's last answer, where the next is mostly found. */
+export class Seats {
+  readonly tree: Tree;
+  readonly meter: Meter;
+  readonly #seats: Seat[] = [];
+  #taken = 0;
+
+  constructor(tree: Tree, meter: Meter) {
+    this.tree = tree;
+    this.meter = meter;
+  }
+
+  take(): Seat {
+    const index = this.#taken++ % CURSORS_MAX;
+    this.#seats[index] ??= { cursor: this.tree.cursor(), holder: undefined };
+    return this.#seats[index];
+  }
+
+  /** The lists that come now take over from those before. */
+  recycle(): void {
+    this.#taken = 0;
+  }
+}
+
+/** The labels that follow one prefix in an index: the nodes on a path, or those with one value there. */
+export class EntryList extends List {
+  readonly #seats: Seats;
+  readonly #prefix: Key;
+  #seat: Seat | undefined;
+  #last: ByteString = END;
+  #size: number | undefined;
+
+  constructor(seats: Seats, prefix: Key) {
+    super();
+    this.#seats = seats;
+    this.#prefix = prefix;
+  }
+
+  size(): number {
+    this.#size ??= this.count('', END);
+    return this.#size;
+  }
+
+  override count(key: ByteString, end: ByteString): number {
+    return this.#seats.tree.count(this.#prefix + key, this.#prefix + end);
+  }
+
+  /** The member that lies `places` after the first from `key` on. */
+  leap(key: ByteString, places: number): ByteString {
+    const { probe } = this.#seats.tree;
+    probe.seekRank(probe.rankOf(this.#prefix + key) + places);
+    return this.#labelAt(probe);
+  }
+
+  /** It tries the next entry, and then leaves it to the cursor to step, search its leaf, or descend. */
+  protected find(key: ByteString): ByteString {
+    this.#seat ??= this.#seats.take();
+    const seat = this.#seat;
+    const { cursor } = seat;
+    const mayStep = seat.holder === this && this.#last < key && this.#last !== END;
+    this.#seats.meter.tick();
+    seat.holder = undefined;
+    let found = '';
+    if (mayStep) {
+      cursor.next();
+      found = this.#labelAt(cursor);
+    }
+    if (found < key) {
+      tally.skips++;
+      cursor.seekIn(this.#prefix, key);
+      found = this.#labelAt(cursor);
+    }
+    seat.holder = this;
+    this.#last = found;
+    return found;
+  }
+
+  #labelAt(cursor: Cursor): ByteString {
+    return cursor.isWithin(this.#prefix) ? toByteString(cursor.key, this.#prefix.length, cursor.keyLength) : END;
+  }
+}

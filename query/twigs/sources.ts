@@ -1,0 +1,165 @@
+/** Makes the lists of one operator from one version of the trees. */
+import type { ByteString } from '../../base/bytes.ts';
+import { corrupt } from '../../base/errors.ts';
+import { encodeDivision } from '../../dewey/division.ts';
+import type { Label } from '../../dewey/label.ts';
+import type { Path } from '../../indexes/summary.ts';
+import { countInSpan, readSpan, type Span } from '../../indexes/value-spans.ts';
+import { textBelow, toChildAfter } from '../../nodes/node-cursor.ts';
+import type { StoredCursor } from '../../nodes/stored-cursor.ts';
+import type { Trees } from '../../nodes/trees.ts';
+import { queryLimits } from '../limits.ts';
+import type { Meter } from '../runtime/host.ts';
+import { NODE } from '../tree/node.ts';
+import { EntryList, Seats } from './index-lists.ts';
+import { Held, Intersection, List, NO_NODES, union } from './lists.ts';
+import { isComposite, type Lookup } from './lookup.ts';
+import { Check } from './sieves.ts';
+
+/** A range is judged after this many values have been read, and again whenever that number has doubled. */
+const FIRST_READS = 16;
+/** Reading a node's value costs about as much as gathering and sorting this many index entries. */
+const ENTRIES_PER_READ = 2;
+
+export class Sources {
+  readonly trees: Trees;
+  readonly meter: Meter;
+  readonly #paths: Seats;
+  readonly #values: Seats;
+  #cursor: StoredCursor | undefined;
+  /** Whether a path has any value in a whole class. Every look-up of a number asks it again. */
+  #inUse: Map<string, boolean> | undefined;
+
+  constructor(trees: Trees, meter: Meter) {
+    this.trees = trees;
+    this.meter = meter;
+    this.#paths = new Seats(trees.pathIndex, meter);
+    this.#values = new Seats(trees.valueIndex, meter);
+  }
+
+  recycle(): void {
+    this.#paths.recycle();
+    this.#values.recycle();
+  }
+
+  onPath(path: Path): EntryList {
+    return new EntryList(this.#paths, encodeDivision(path.id));
+  }
+
+  /** The nodes on a path whose value, or that of a text child, is accepted. Without a look-up, any text child is. */
+  withValue(path: Path, lookup: Lookup | undefined, ofText: boolean): List {
+    if (ofText && path.kind !== NODE.element) return NO_NODES;
+    const check = new Check((label) => (ofText ? this.#hasText(label, lookup) : this.#hasValue(label, path, lookup)));
+    if (lookup === undefined || !this.trees.indexes.covers(path, this.trees.summary)) {
+      return new Intersection(this.onPath(path), [check]);
+    }
+    const spans = lookup.spans.filter((span) => this.#mayBeInUse(path, span));
+    if (!spans.every(({ isCode }) => isCode)) return new Ranges(this, path, spans, check);
+    const prefix = encodeDivision(path.id);
+    return union(
+      spans.map(({ from, isExact }) => {
+        const entries = new EntryList(this.#values, prefix + from);
+        return isExact ? entries : new Intersection(entries, [check]);
+      }),
+    );
+  }
+
+  #mayBeInUse(path: Path, span: Span): boolean {
+    if (span.from.length > 1) return true;
+    if (isComposite(span) && path.kind === NODE.attribute) return false;
+    const prefix = encodeDivision(path.id) + span.from;
+    this.#inUse ??= new Map();
+    let isInUse = this.#inUse.get(prefix);
+    if (isInUse === undefined) {
+      const { probe } = this.trees.valueIndex;
+      isInUse = probe.seek(prefix) && probe.isWithin(prefix);
+      this.#inUse.set(prefix, isInUse);
+    }
+    return isInUse;
+  }
+
+  #hasValue(label: Label, path: Path, lookup: Lookup | undefined): boolean {
+    this.#cursor ??= this.trees.cursor();
+    const cursor = this.#cursor;
+    if (path.kind === NODE.attribute && !cursor.find(label)) throw corrupt('an index names a node that is not there');
+    const text = path.kind === NODE.attribute ? cursor.value() : textBelow(cursor, label);
+    this.meter.tick(1 + (text.length >> 6));
+    return lookup?.accepts(text) ?? true;
+  }
+
+  #hasText(label: Label, lookup: Lookup | undefined): boolean {
+    this.#cursor ??= this.trees.cursor();
+    const cursor = this.#cursor;
+    for (let child: Label | undefined; toChildAfter(cursor, label, child); child = cursor.label()) {
+      this.meter.tick();
+      if (cursor.kind === NODE.text && (lookup?.accepts(cursor.value()) ?? true)) return true;
+    }
+    return false;
+  }
+}
+
+/**
+ * The nodes with a value in some ranges. The index has them in the order of their values, so they would have to be
+ * gathered and sorted. Until that is seen to pay, the values of the nodes that are asked about are read instead.
+ */
+class Ranges extends List {
+  readonly #sources: Sources;
+  readonly #path: Path;
+  readonly #spans: readonly Span[];
+  readonly #check: Check;
+  readonly #all: EntryList;
+  #gathered: List | undefined;
+  #size: number | undefined;
+  #reads = 0;
+  #judgedAt = FIRST_READS;
+
+  constructor(sources: Sources, path: Path, spans: readonly Span[], check: Check) {
+    super();
+    this.#sources = sources;
+    this.#path = path;
+    this.#spans = spans;
+    this.#check = check;
+    this.#all = sources.onPath(path);
+  }
+
+  size(): number {
+    const { valueIndex } = this.#sources.trees;
+    this.#size ??= this.#spans.reduce((sum, span) => sum + countInSpan(valueIndex, this.#path.id, span), 0);
+    return this.#size;
+  }
+
+  protected find(start: ByteString, end: ByteString): ByteString {
+    let key = start;
+    while (this.#gathered === undefined) {
+      const label = this.#all.from(key, end);
+      if (label >= end) return label;
+      if (++this.#reads === this.#judgedAt) this.#judge(label, end);
+      key = this.#check.skip(label);
+      if (key === label) return label;
+    }
+    return this.#gathered.from(key, end);
+  }
+
+  #judge(key: ByteString, end: ByteString): void {
+    this.#judgedAt *= 2;
+    const reads = this.#reads + this.#all.count(key, end);
+    if (this.size() > Math.min(reads * ENTRIES_PER_READ, queryLimits.gatheredLabels)) return;
+    const doubtful = this.#gather(false);
+    this.#gathered = union([
+      this.#gather(true),
+      doubtful === NO_NODES ? doubtful : new Intersection(doubtful, [this.#check]),
+    ]);
+  }
+
+  #gather(isExact: boolean): List {
+    const { trees, meter } = this.#sources;
+    const labels: Label[] = [];
+    for (const span of this.#spans.filter((each) => each.isExact === isExact)) {
+      readSpan(trees.valueIndex, this.#path.id, span, (label) => {
+        meter.tick();
+        labels.push(label);
+      });
+    }
+    return labels.length === 0 ? NO_NODES : new Held(labels.sort());
+  }
+}
