@@ -19,6 +19,9 @@ import { xmark } from './planner/xmark.ts';
 import { axes } from './query/axes.ts';
 import { bulkUpdates } from './query/bulk-updates.ts';
 import { smallQuery } from './query/small-query.ts';
+import { topTen } from './search/top-ten.ts';
+import { withinPath } from './search/within-path.ts';
+import { wordIndex } from './search/word-index.ts';
 import { oneNode } from './storage/one-node.ts';
 import { kanjidicStorage, xmarkStorage } from './storage/round-trip.ts';
 
@@ -28,5 +31,6 @@ export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   input: [gigabyte, manyDocuments, longText, siblings, importBeside],
   query: [axes, bulkUpdates, smallQuery],
   planner: [xmark, michigan, lookup, findAndChange, joinOrders],
+  search: [topTen, withinPath, wordIndex],
   storage: [xmarkStorage, kanjidicStorage, oneNode],
 };

@@ -20,6 +20,7 @@ import org.basex.core.Command;
 import org.basex.core.Context;
 import org.basex.core.cmd.Close;
 import org.basex.core.cmd.CreateDB;
+import org.basex.core.cmd.CreateIndex;
 import org.basex.core.cmd.Open;
 import org.basex.core.cmd.Set;
 import org.basex.core.cmd.XQuery;
@@ -79,6 +80,7 @@ public final class BasexPeer {
     Command command = switch (words[0]) {
       case "set" -> new Set(words[1], words[2]);
       case "create" -> new CreateDB(words[1], words[2]);
+      case "index" -> new CreateIndex(words[1]);
       default -> new XQuery(words[1]);
     };
     TimerTask stop = new TimerTask() {

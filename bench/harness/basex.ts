@@ -72,6 +72,11 @@ export class Basex {
     return Number(await this.#ask('create', 'peer', file));
   }
 
+  /** Builds the full-text index of what was loaded, afresh, and gives the milliseconds that it took. */
+  async indexWords(): Promise<number> {
+    return Number(await this.#ask('index', 'fulltext'));
+  }
+
   /** Runs a query or an update once. */
   async query(text: string, limitMs = QUERY_MS_MAX): Promise<BasexRun> {
     const elapsedMs = await this.#ask('query', text, String(limitMs));
