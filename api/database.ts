@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { invalidArgument } from '../base/errors.ts';
+import { invalidArgument, throwIfAborted } from '../base/errors.ts';
 import { A_FUNCTION, checkArgument, checkOptions } from '../base/options.ts';
 import { Slicer } from '../base/slices.ts';
 import { RealDisk } from '../disk/real-disk.ts';
@@ -20,6 +20,7 @@ import type { Lease } from '../txn/snapshots.ts';
 import { type Stats as EngineStats, type StatsOptions, statsOf } from '../txn/stats.ts';
 import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
+import { type Advice, type AdviseOptions, checkWorkload, type WorkloadItem } from './advice/types.ts';
 import {
   A_PATH,
   CHANGES_RULES,
@@ -327,6 +328,19 @@ export class Database implements AsyncDisposable {
     checkOptions('setIndexes', indexes ?? null, INDEX_RULES);
     checkOptions('setIndexes', options, SET_INDEXES_RULES);
     return { sequence: await setIndexes(this.#engine, indexes, options) };
+  }
+
+  /** Which paths earn their value index for some queries and updates. It runs them on a snapshot, and changes nothing. */
+  async advise(workload: readonly (string | WorkloadItem)[], options?: AdviseOptions): Promise<Advice> {
+    const jobs = checkWorkload(workload, options);
+    const { budgetBytes = Number.POSITIVE_INFINITY, signal } = options ?? {};
+    const { advise } = await import('./advice/advise.ts');
+    return this.#withLease((lease) =>
+      new Slicer().run(advise(lease, jobs, budgetBytes), () => {
+        lease.check();
+        throwIfAborted(signal);
+      }),
+    );
   }
 
   /** Verifies every page, tree and index, beside other work. */

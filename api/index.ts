@@ -16,6 +16,7 @@ export type { StatsOptions } from '../txn/stats.ts';
 export { type XmlFragment, type XmlValue, xml } from '../xml/fragment.ts';
 export type { DtdRequest, DtdResolver } from '../xml/parse.ts';
 export type { XmlSource } from '../xml/source.ts';
+export type { Advice, AdviseOptions, PathAdvice, WorkloadItem } from './advice/types.ts';
 export type {
   CommitOptions,
   GetOptions,

@@ -11,6 +11,8 @@ export const limits = {
   names: 600_000,
   allNamesLength: 64 * 1024 * 1024,
   excludedPatterns: 10_000,
+  advisedPatterns: 250,
+  workloadItems: 1_000,
   changedNodes: 4_000_000,
   commitBytes: 1024 * 1024 * 1024,
   openTransactions: 1_000_000,

@@ -11,6 +11,7 @@ import type { Benchmark } from './harness/benchmark.ts';
 import { importBeside } from './input/beside.ts';
 import { manyDocuments } from './input/folder.ts';
 import { gigabyte, longText, siblings } from './input/round-trips.ts';
+import { advise } from './planner/advise.ts';
 import { findAndChange } from './planner/find-and-change.ts';
 import { joinOrders } from './planner/join-orders.ts';
 import { lookup } from './planner/lookup.ts';
@@ -30,7 +31,7 @@ export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   concurrency: [hotSpots, ...mixes, readers, inserts, middle, churn, recovery],
   input: [gigabyte, manyDocuments, longText, siblings, importBeside],
   query: [axes, bulkUpdates, smallQuery],
-  planner: [xmark, michigan, lookup, findAndChange, joinOrders],
+  planner: [xmark, michigan, lookup, findAndChange, joinOrders, advise],
   search: [topTen, withinPath, wordIndex],
   storage: [xmarkStorage, kanjidicStorage, oneNode],
 };

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { DeweyError } from '../base/errors.ts';
+import { addAdviseCommand } from './advise.ts';
 import { addDocumentCommands } from './documents.ts';
 import { addExportCommand } from './export.ts';
 import { EXIT_FAILURE, EXIT_USAGE, reportFailure } from './failures.ts';
@@ -40,6 +41,7 @@ function createProgram(): Command {
   addSearchCommand(program);
   addDocumentCommands(program);
   addIndexCommand(program);
+  addAdviseCommand(program);
   addMaintenanceCommands(program);
   for (const command of program.commands) {
     command.showHelpAfterError(

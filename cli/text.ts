@@ -40,3 +40,10 @@ export function columns(rows: readonly (readonly string[])[]): string[] {
   for (const row of rows) for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length);
   return rows.map((row) => row.map((cell, at) => (at === row.length - 1 ? cell : cell.padEnd(widths[at]))).join('  '));
 }
+
+/** The reverse of `byteSize`. A bare number is bytes. */
+export function parseByteSize(text: string): number | undefined {
+  const [, amount, name] = /^(\d+(?:\.\d+)?) ?([a-z]*)$/i.exec(text) ?? [];
+  const unit = name === '' ? 0 : BYTE_UNITS.findIndex((each) => each.toLowerCase() === name?.toLowerCase());
+  return unit === -1 ? undefined : Math.round(Number(amount) * 1000 ** unit);
+}
