@@ -111,6 +111,11 @@ export class Database implements AsyncDisposable {
     return this.#engine;
   }
 
+  /** @internal Whether long queries leave this thread. */
+  get hasWorkers(): boolean {
+    return this.#dispatcher.canMove({});
+  }
+
   /** The number of the last commit. */
   get sequence(): number {
     return this.#engine.store.sequence;

@@ -87,10 +87,16 @@ export class NodeHandle {
   }
 
   /** This node and all below it, attributes included, in document order. */
-  async *getFragmentNodes(): AsyncIterableIterator<NodeHandle> {
+  getFragmentNodes(): AsyncIterableIterator<NodeHandle> {
+    return this.fragmentAfter(undefined);
+  }
+
+  /** @internal For the server, which gives them some at a time. */
+  async *fragmentAfter(last: unknown): AsyncIterableIterator<NodeHandle> {
+    const start = last instanceof NodeHandle ? last.#node : undefined;
     const after = (previous: Node | undefined): Promise<NodeHandle | null> =>
       this.#find((workspace) => reading.nextInFragment(workspace, this.#node, previous));
-    for (let handle = await after(undefined); handle !== null; handle = await after(handle.#node)) yield handle;
+    for (let handle = await after(start); handle !== null; handle = await after(handle.#node)) yield handle;
   }
 
   /** The name as written, with its prefix; a processing instruction's target; `null` for other nodes. */

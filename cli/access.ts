@@ -8,14 +8,22 @@ const ACCESS = {
   create: {},
 } as const satisfies Record<string, OpenOptions>;
 
-export async function withDatabase<Result>(
+export function withDatabase<Result>(
   folder: string,
   access: keyof typeof ACCESS,
   work: (db: Database) => Promise<Result>,
 ): Promise<Result> {
+  return withFolder(folder, ACCESS[access], work);
+}
+
+export async function withFolder<Result>(
+  folder: string,
+  options: OpenOptions,
+  work: (db: Database) => Promise<Result>,
+): Promise<Result> {
   // Help and wrong usage are answered without loading the engine.
   const { open } = await import('../api/open.ts');
-  const db = await open(folder, ACCESS[access]);
+  const db = await open(folder, options);
   let result: Result;
   try {
     result = await work(db);

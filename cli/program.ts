@@ -12,6 +12,7 @@ import { addMaintenanceCommands } from './maintenance.ts';
 import { ignoreStreamErrors, OutputClosed, printNote } from './output.ts';
 import { addQueryCommands } from './query/commands.ts';
 import { addSearchCommand } from './search.ts';
+import { addServeCommand } from './serve.ts';
 import { printableLines } from './text.ts';
 import { examples } from './usage.ts';
 
@@ -39,6 +40,7 @@ function createProgram(): Command {
   addExportCommand(program);
   addQueryCommands(program);
   addSearchCommand(program);
+  addServeCommand(program);
   addDocumentCommands(program);
   addIndexCommand(program);
   addAdviseCommand(program);

@@ -1,11 +1,11 @@
 /** The command `search`. */
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import type { SearchOptions, SearchResult, Snippet } from '../api/index.ts';
 import { withDatabase } from './access.ts';
 import { setIndexesWithProgress } from './indexes.ts';
 import { hasStyles, printNote, printResult, write } from './output.ts';
 import { counted, grouped, printable } from './text.ts';
-import { checkUsage, databaseCommand, examples, type JsonFlag, notEmpty } from './usage.ts';
+import { checkUsage, databaseCommand, examples, type JsonFlag, notEmpty, wholeNumber } from './usage.ts';
 
 const BOLD = '\u001b[1m';
 const PLAIN = '\u001b[22m';
@@ -37,11 +37,6 @@ export function addSearchCommand(program: Command): void {
       ),
     )
     .action(runSearch);
-}
-
-function wholeNumber(value: string): number {
-  if (!/^\d+$/.test(value)) throw new InvalidArgumentError('It must be a whole number.');
-  return Number(value);
 }
 
 async function runSearch(folder: string, words: string[], flags: SearchFlags, command: Command): Promise<void> {

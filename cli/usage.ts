@@ -15,6 +15,11 @@ export function notEmpty(value: string): string {
   return value;
 }
 
+export function wholeNumber(value: string): number {
+  if (!/^\d+$/.test(value)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(value);
+}
+
 /** Gathers the values of an option that may be repeated. */
 export function repeated(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, notEmpty(value)];

@@ -8,14 +8,19 @@ import { isPlainObject, wrongArgument } from '../base/options.ts';
 import { onAbort } from '../base/signals.ts';
 import type { ServerLimits } from './options.ts';
 import { decoded, type Parameters, parametersOf } from './parameters.ts';
-import { pastLimit, Refusal } from './problems.ts';
+import { pastLimit, problemOf, Refusal } from './problems.ts';
 import type { Route } from './route.ts';
 import type { Service } from './service.ts';
+import type { Session } from './session.ts';
 
 export const JSON_TYPE = 'application/json; charset=utf-8';
+export const TEXT_TYPE = 'text/plain; charset=utf-8';
+export const LINES_TYPE = 'application/x-ndjson';
 
 /** An answer is written in pieces of at most this, so that a slow reader can be told from one that has stopped. */
 const WRITE_BYTES = 256 * 1024;
+/** Short pieces of text are gathered up to this, or until the next keeps us waiting. */
+const GATHER_LENGTH = 32 * 1024;
 
 export class Call {
   readonly service: Service;
@@ -29,8 +34,12 @@ export class Call {
   readonly mayWrite: boolean;
   /** The body, if the route declares one. */
   text = '';
+  /** The transaction that the request names. */
+  session: Session | undefined;
   readonly #route: Route;
   #heldBytes = 0;
+  #gathered = '';
+  #flusher: NodeJS.Immediate | undefined;
 
   constructor(service: Service, route: Route, reply: FastifyReply, signal: AbortSignal, mayWrite: boolean) {
     this.service = service;
@@ -91,9 +100,12 @@ export class Call {
     if (headers['content-encoding'] !== undefined) throw unknownCoding();
     const length = Number(headers['content-length']);
     const chunks: Buffer[] = [];
-    // A short body comes in one packet with its headers, and is parsed as soon as we let go of the thread.
-    if (length <= this.limits.bodyBytes && raw.readableLength === length) chunks.push(raw.read() ?? Buffer.alloc(0));
-    else {
+    // A short body comes in one packet with its headers, and is there as soon as we have let go of the thread.
+    await undefined;
+    if (length <= this.limits.bodyBytes && raw.readableLength === length) {
+      this.hold(length);
+      chunks.push(raw.read() ?? Buffer.alloc(0));
+    } else {
       for await (const chunk of this.chunks('bodyBytes')) {
         this.hold(chunk.length);
         chunks.push(chunk);
@@ -122,6 +134,21 @@ export class Call {
     }
   }
 
+  /** Counts a further part of an answer that is sent whole, which so far has `bytes` in all. */
+  holdResult(partBytes: number, bytes: number): void {
+    if (bytes > this.limits.resultBytes) {
+      throw pastLimit(422, 'the bytes of a result', this.limits, 'resultBytes', 'Ask for less, stream it with iterate');
+    }
+    this.hold(partBytes);
+  }
+
+  /** Sends a whole answer, whose memory has been counted. */
+  send(type: string, body: string | Buffer): Promise<void> | undefined {
+    if (body.length <= GATHER_LENGTH) return void this.reply.type(type).send(body);
+    this.reply.header('content-length', Buffer.byteLength(body));
+    return this.stream(type, [body]);
+  }
+
   /**
    * Sends the answer as fast as the client takes it. A failure before the first piece is answered as any other. A
    * later one is sent as `trailer` makes it, or else breaks the connection, so that a part is never taken for the whole.
@@ -146,40 +173,57 @@ export class Call {
         await this.#write(piece);
       }
       begin();
-      reply.raw.end();
+      reply.raw.end(this.#takeGathered());
+      if (!reply.raw.writableFinished) await this.#awaitClient(reply.raw, 'finish');
     } catch (error) {
       if (!reply.sent) throw error;
       if (!this.signal.aborted) this.service.report(error);
-      if (trailer === undefined || reply.raw.writableNeedDrain) reply.raw.destroy();
-      else reply.raw.end(trailer(error));
+      const rest = this.#takeGathered();
+      if (trailer === undefined || reply.raw.writableEnded || problemOf(error).status === 408) reply.raw.destroy();
+      else await this.#awaitClient(reply.raw.end(rest + trailer(error)), 'finish').catch(() => reply.raw.destroy());
     }
   }
 
   async #write(piece: string | Uint8Array): Promise<void> {
     const { raw } = this.reply;
-    const bytes = typeof piece === 'string' ? Buffer.from(piece) : piece;
-    if (bytes.length === 0) raw.flushHeaders();
+    if (raw.writableNeedDrain) await this.#awaitClient(raw, 'drain');
+    throwIfAborted(this.signal);
+    if (typeof piece === 'string') {
+      this.#gathered += piece;
+      this.#flusher ??= setImmediate(() => raw.write(this.#takeGathered()));
+      if (this.#gathered.length < GATHER_LENGTH) return;
+    }
+    const bytes = typeof piece === 'string' ? Buffer.from(this.#takeGathered()) : piece;
     for (let at = 0; at < bytes.length; at += WRITE_BYTES) {
       if (!raw.write(bytes.subarray(at, at + WRITE_BYTES))) await this.#awaitClient(raw, 'drain');
     }
   }
 
-  #awaitClient(stream: NodeJS.EventEmitter, event: 'readable' | 'drain'): Promise<void> {
+  #takeGathered(): string {
+    const text = this.#gathered;
+    clearImmediate(this.#flusher);
+    this.#flusher = undefined;
+    this.#gathered = '';
+    return text;
+  }
+
+  #awaitClient(stream: NodeJS.EventEmitter, event: 'readable' | 'drain' | 'finish'): Promise<void> {
     const { signal, limits } = this;
     throwIfAborted(signal);
     return new Promise((resolve, reject) => {
       const settle = (error?: Error): void => {
         clearTimeout(timer);
         unsubscribe?.();
-        stream.off(event, settle);
+        stream.off(event, proceed);
         if (error === undefined) resolve();
         else reject(error);
       };
+      const proceed = (): void => settle();
       const giveUp = (): void =>
         settle(pastLimit(408, 'the milliseconds for which a client stalls', limits, 'stallMs', 'Do not pause'));
       const timer = setTimeout(giveUp, limits.stallMs);
       const unsubscribe = onAbort(signal, () => settle(aborted(signal)));
-      stream.on(event, settle);
+      stream.on(event, proceed);
     });
   }
 }

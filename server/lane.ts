@@ -7,12 +7,15 @@ import { pastLimit } from './problems.ts';
 export class Lane {
   active = 0;
   readonly #limits: ServerLimits;
-  readonly #name: 'activeRequests' | 'transfers' | 'feeds';
+  readonly #width: number;
+  readonly #refusal: (() => Error) | undefined;
   readonly #waiting = new Set<() => void>();
 
-  constructor(limits: ServerLimits, name: 'activeRequests' | 'transfers' | 'feeds') {
+  /** With a `refusal`, nobody waits. */
+  constructor(limits: ServerLimits, width: number, refusal?: () => Error) {
     this.#limits = limits;
-    this.#name = name;
+    this.#width = width;
+    this.#refusal = refusal;
   }
 
   get waiting(): number {
@@ -22,9 +25,8 @@ export class Lane {
   /** Gives a promise only if the request has to wait. Whoever has got in calls `leave`. */
   enter(signal: AbortSignal): Promise<void> | undefined {
     const limits = this.#limits;
-    if (this.active < limits[this.#name]) return void this.active++;
-    // A feed has no end to wait for.
-    if (this.#name === 'feeds') throw pastLimit(503, 'the number of open feeds', limits, 'feeds');
+    if (this.active < this.#width) return void this.active++;
+    if (this.#refusal !== undefined) throw this.#refusal();
     if (this.waiting >= limits.waitingRequests) {
       throw pastLimit(503, 'the number of waiting requests', limits, 'waitingRequests');
     }

@@ -34,6 +34,8 @@ export interface ServerLimits {
   readonly transactionIdleMs: number;
   /** The handles that one transaction has given out. */
   readonly handles: number;
+  /** The requests of one transaction that are under way. */
+  readonly transactionRequests: number;
   /** Requests at work, apart from transfers, feeds and the calls of open transactions. */
   readonly activeRequests: number;
   /** Uploads, downloads and streamed results under way. */
@@ -59,11 +61,12 @@ export const DEFAULT_LIMITS: ServerLimits = {
   queryMs: 30_000,
   blockingMs: 5_000,
   queryMemoryBytes: 512 * MIB,
-  transactions: 256,
+  transactions: 1_024,
   transactionIdleMs: 30_000,
   handles: 1_000_000,
+  transactionRequests: 64,
   activeRequests: 256,
-  transfers: 32,
+  transfers: 64,
   waitingRequests: 1_024,
   waitMs: 30_000,
   feeds: 256,

@@ -43,7 +43,8 @@ export function problemOf(error: unknown): Problem {
   }
   const { code, message, line, column } = error;
   const status = error instanceof Refusal ? error.status : (STATUSES[code] ?? 400);
-  return { title: STATUS_CODES[status] as string, status, code, detail: message, line, column };
+  const module = 'module' in error ? String(error.module) : undefined;
+  return { title: STATUS_CODES[status] as string, status, code, detail: message, line, column, module };
 }
 
 /** `what` reads as a noun phrase. With 503 the same request may succeed later. */

@@ -22,12 +22,16 @@ export interface Route {
   readonly summary: string;
   /** `'public'` needs no token, so it must give away nothing that is stored. */
   readonly access: 'public' | 'read' | 'write';
-  /** Which limit it counts toward: `'work'` by default, and `'none'` for what is quick and must never be refused. */
+  /**
+   * Which limit it counts toward: `'work'` by default, and `'none'` for what is quick or has a limit of its own. The
+   * work of an open transaction never waits in a lane, which those who wait for its locks could have filled.
+   */
   readonly lane?: LaneName | ((call: Call) => LaneName);
   /** Any other is refused. */
   readonly parameters?: Readonly<Record<string, Parameter>>;
-  /** With it the body is read before `handle` is called, unless the lane is always `'transfer'`. */
+  /** With it the body is read before `handle` is called, unless the route is an upload. */
   readonly body?: Content;
+  readonly isUpload?: true;
   readonly response?: Content;
   /** It is no part of the API, and is left out of OpenAPI. */
   readonly hidden?: true;
@@ -35,4 +39,4 @@ export interface Route {
   handle(call: Call): unknown;
 }
 
-export type LaneName = 'work' | 'transfer' | 'feed' | 'none';
+export type LaneName = 'work' | 'transfer' | 'feed' | 'maintenance' | 'none';

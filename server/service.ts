@@ -1,14 +1,17 @@
 /** What all the requests of one server share, and the way that each takes: guards, body, lane, route, answer. */
-import type { Socket } from 'node:net';
 import type { FastifyReply } from 'fastify';
 import type { Database } from '../api/database.ts';
-import { DeweyError, throwIfAborted } from '../base/errors.ts';
-import { Call } from './call.ts';
+import type { Health } from '../api/wire/values.ts';
+import { DeweyError, hasCode, throwIfAborted } from '../base/errors.ts';
+import { Call, JSON_TYPE, TEXT_TYPE } from './call.ts';
+import { Connections } from './connections.ts';
 import { Lane } from './lane.ts';
+import { Metrics } from './metrics.ts';
 import { limitsOf, type ServeOptions, type ServerLimits } from './options.ts';
 import type { Origins } from './origins.ts';
-import { PROBLEM_TYPE, problemOf, shuttingDown } from './problems.ts';
+import { PROBLEM_TYPE, pastLimit, problemOf, Refusal, shuttingDown } from './problems.ts';
 import type { LaneName, Route } from './route.ts';
+import { Sessions } from './sessions.ts';
 import type { Tokens } from './tokens.ts';
 
 /** Whatever a browser makes of an answer, it runs no script, loads nothing, and belongs to no origin. */
@@ -26,6 +29,9 @@ export class Service {
   readonly db: Database;
   readonly limits: ServerLimits;
   readonly tokens: Tokens;
+  readonly sessions: Sessions;
+  readonly connections = new Connections();
+  readonly metrics = new Metrics();
   readonly routes: readonly Route[];
   readonly lanes: Readonly<Record<Exclude<LaneName, 'none'>, Lane>>;
   /** Fires when the server begins to close. What has no end of its own ends then. */
@@ -36,8 +42,6 @@ export class Service {
   readonly #origins: Origins;
   readonly #isReadOnly: boolean;
   readonly #onError: (error: unknown) => void;
-  /** HTTP/1.1 calls a request off by closing its connection, so one signal serves all the requests of that. */
-  readonly #signals = new WeakMap<Socket, AbortSignal>();
 
   constructor(
     db: Database,
@@ -48,12 +52,15 @@ export class Service {
     this.db = db;
     this.limits = limits;
     this.tokens = parts.tokens;
+    this.sessions = new Sessions(db.engine, limits);
     this.routes = parts.routes;
     this.closing = parts.closing;
     this.lanes = {
-      work: new Lane(limits, 'activeRequests'),
-      transfer: new Lane(limits, 'transfers'),
-      feed: new Lane(limits, 'feeds'),
+      work: new Lane(limits, limits.activeRequests),
+      transfer: new Lane(limits, limits.transfers),
+      // A feed has no end to wait for.
+      feed: new Lane(limits, limits.feeds, () => pastLimit(503, 'the number of open feeds', limits, 'feeds')),
+      maintenance: new Lane(limits, 1),
     };
     this.#origins = parts.origins;
     this.#isReadOnly = options.readOnly ?? false;
@@ -61,28 +68,30 @@ export class Service {
   }
 
   async answer(route: Route, reply: FastifyReply): Promise<void> {
+    const startedAt = performance.now();
     let call: Call | undefined;
     let entered: Lane | undefined;
     this.unanswered++;
     try {
       call = this.#admit(route, reply);
-      if (route.body !== undefined && route.lane !== 'transfer') {
-        await undefined;
-        await call.readBody();
-      }
+      if (route.body !== undefined && !route.isUpload) await call.readBody();
       const lane = this.#laneOf(route, call);
       const turn = lane?.enter(call.signal);
       if (turn !== undefined) await turn;
       entered = lane;
+      throwIfAborted(call.signal);
       const result = await route.handle(call);
-      if (!reply.sent) reply.send(result);
+      if (!reply.sent) await sendResult(call, result);
     } catch (error) {
-      this.refuse(error, reply);
+      // Whatever ended a transaction, it is of no use to ask again.
+      const isGone = hasCode(error, 'CLOSED') && call?.session !== undefined;
+      this.refuse(isGone ? new Refusal(410, 'CLOSED', error.message) : error, reply);
     } finally {
       entered?.leave();
+      call?.session?.leave();
       call?.release();
       this.unanswered--;
-      dropBody(reply);
+      this.metrics.count(route, reply.statusCode, performance.now() - startedAt);
     }
   }
 
@@ -94,6 +103,13 @@ export class Service {
     if (problem.status === 503) reply.header('retry-after', '1');
     reply.removeHeader('etag').removeHeader('content-length').removeHeader('content-disposition');
     reply.headers(HEADERS).code(problem.status).type(PROBLEM_TYPE).send(JSON.stringify(problem));
+    dropBody(reply);
+  }
+
+  health(): Health {
+    const { health } = this.db.engine;
+    health.checkReadable();
+    return { role: 'standalone', sequence: this.db.sequence, writable: health.canWrite && !this.#isReadOnly };
   }
 
   /** Passes on a failure that is no fault of the request. */
@@ -107,29 +123,28 @@ export class Service {
     reply.headers(HEADERS);
     this.#origins.check(headers, isPublic);
     const mayWrite = !isPublic && this.tokens.rightOf(headers.authorization) === 'write' && !this.#isReadOnly;
-    if (route.access === 'write' && !mayWrite) {
+    const call = new Call(this, route, reply, this.connections.signalOf(socket), mayWrite);
+    const id = call.parameters.transaction ?? (reply.request.params as { transaction?: string }).transaction;
+    if ((route.access === 'write' || id !== undefined) && !mayWrite) {
       const cause = this.#isReadOnly ? 'This server only reads' : 'This token only reads';
       throw new DeweyError('READ_ONLY', `${cause}. Changes and transactions need one that may write.`);
     }
-    return new Call(this, route, reply, this.#signalOf(socket), mayWrite);
+    if (id !== undefined) call.session = this.sessions.find(id as string).enter();
+    else if (this.closing.aborted) throw shuttingDown();
+    return call;
   }
 
   #laneOf({ lane = 'work' }: Route, call: Call): Lane | undefined {
-    throwIfAborted(call.signal);
-    if (this.closing.aborted) throw shuttingDown();
     const name = typeof lane === 'string' ? lane : lane(call);
-    return name === 'none' ? undefined : this.lanes[name];
+    return name === 'none' || (name === 'work' && call.session !== undefined) ? undefined : this.lanes[name];
   }
+}
 
-  #signalOf(socket: Socket): AbortSignal {
-    const known = this.#signals.get(socket);
-    if (known !== undefined) return known;
-    const controller = new AbortController();
-    if (socket.destroyed) controller.abort();
-    else socket.once('close', () => controller.abort());
-    this.#signals.set(socket, controller.signal);
-    return controller.signal;
-  }
+function sendResult(call: Call, result: unknown): Promise<void> | undefined {
+  const isRaw = typeof result === 'string' || Buffer.isBuffer(result);
+  const body = isRaw ? result : JSON.stringify(result ?? {});
+  if (!Buffer.isBuffer(body)) call.holdResult(body.length, body.length);
+  return call.send(String(call.reply.getHeader('content-type') ?? (isRaw ? TEXT_TYPE : JSON_TYPE)), body);
 }
 
 function dropBody({ request: { raw } }: FastifyReply): void {

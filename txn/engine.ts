@@ -90,7 +90,7 @@ export class Engine {
     this.commons = { store, reservations: new Reservations(), indexLocks: new IndexLocks(), stepBytesMax };
   }
 
-  begin(options?: TransactionOptions, history: LockHistory = this.#newHistory()): TransactionCore {
+  begin(options?: TransactionOptions, history: LockHistory = this.newHistory()): TransactionCore {
     this.health.checkReadable();
     throwIfAborted(options?.signal);
     if (this.transactions.size >= limits.openTransactions) {
@@ -106,7 +106,7 @@ export class Engine {
     body: (transaction: TransactionCore) => Result | Promise<Result>,
     options?: TransactionOptions,
   ): Promise<Committed<Result>> {
-    const history = this.#newHistory();
+    const history = this.newHistory();
     for (let retries = options?.retries ?? TRANSACTION_DEFAULTS.retries; ; retries--) {
       const transaction = this.begin(options, history);
       try {
@@ -178,7 +178,8 @@ export class Engine {
     return this.transactions.size === 1 && this.store.versions === 0 && !isBusy;
   }
 
-  #newHistory(): LockHistory {
+  /** The attempts at one piece of work share it, so that a deadlock's victim keeps its age. */
+  newHistory(): LockHistory {
     return { age: this.#nextAge++, upgrades: undefined };
   }
 }

@@ -8,7 +8,7 @@ import { MemoryFile } from '../disk/memory-file.ts';
 import { isSegmentName } from '../wal/segment.ts';
 import { DEFAULT_RETENTION_BYTES, type Settings } from './settings.ts';
 
-const DATA_FILE = 'deweydb.data';
+export const DATA_FILE = 'deweydb.data';
 const NEW_FILE = 'deweydb.new';
 
 /** What systems and tools leave in a folder that people think of as empty. */

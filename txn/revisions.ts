@@ -22,9 +22,9 @@ export class Revisions {
     this.#epoch = newEpoch();
   }
 
-  /** For an entry of the published catalog. */
-  of({ id, stamp }: CatalogEntry): string {
-    return `${this.#epoch}-${stamp.toString(36)}-${(this.#edited.get(id) ?? 0).toString(36)}`;
+  /** For an entry of the published catalog, or a document that is about to be stored. */
+  of({ id, stamp }: Pick<CatalogEntry, 'id' | 'stamp'>): string {
+    return `${this.#epoch}-${id.toString(36)}-${stamp.toString(36)}-${(this.#edited.get(id) ?? 0).toString(36)}`;
   }
 }
 

@@ -107,6 +107,12 @@ export class TransactionCore {
     );
   }
 
+  /** Takes over a document that was loaded elsewhere, and discards it when it ends. False if it has ended. */
+  adopt(document: PendingDocument): boolean {
+    if (this.state === 'open') this.#loaded.push(document);
+    return this.state === 'open';
+  }
+
   savepoint<Result>(body: () => Result | Promise<Result>): Promise<Result> {
     return this.#calls.runScope<Result>(async (enter) => {
       this.#checkOpen();
@@ -205,8 +211,7 @@ export class TransactionCore {
     const loading = imports.start(job);
     this.#loading.add(loading);
     const document = await loading.done.finally(() => this.#loading.delete(loading));
-    if (this.state === 'open') this.#loaded.push(document);
-    else imports.discard(document);
+    if (!this.adopt(document)) imports.discard(document);
     return document;
   }
 

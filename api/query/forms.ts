@@ -1,8 +1,10 @@
 /** The forms in which a result can be asked for. They have names, since a function cannot be sent to a worker. */
 import type { PlanData } from '../../query/explain/plan.ts';
 import type { Stream } from '../../query/values/stream.ts';
+import { encodedItems, printedPieces } from '../wire/results.ts';
 import { Evaluation } from './evaluation.ts';
 import type { ExplainOptions, SerializeOptions } from './options.ts';
+import { Printer } from './printer.ts';
 import type { View } from './view.ts';
 
 export type FormOptions = SerializeOptions & ExplainOptions;
@@ -14,6 +16,16 @@ export type Opener = (evaluation: Evaluation, options: FormOptions) => Stream<un
 export const STREAMS = {
   iterated: (evaluation) => evaluation.resultStream(),
   serialized: (evaluation, { output }) => evaluation.serializedPieces(output),
+  encoded: (evaluation) => encodedItems(evaluation.resultStream()),
+  lines: (evaluation, { output }) => new Printer(false, output).open(evaluation),
+  printed: (evaluation, { output }) => printedPieces(new Printer(false, output), evaluation),
+  printedAsJson: (evaluation) => printedPieces(new Printer(true, undefined), evaluation),
+  /** Gives nothing and changes nothing. It shows whether a query or an update comes to an end. */
+  rehearsed: (evaluation) => {
+    if (evaluation.isUpdating) evaluation.gatherUpdates();
+    else for (const items = evaluation.items(); items.next() !== undefined; ) evaluation.run.tick();
+    return { next: () => undefined };
+  },
 } satisfies Record<string, Opener>;
 
 export interface Wholes {

@@ -4,6 +4,7 @@
  *
  * CALL-1: the timeout runs from when the call was made, and it and the signal end a lock wait.
  * CALL-2: `onTrace` hears only of the last attempt, once the call has ended.
+ * CALL-3: with `BLOCKING_MS`, an attempt that computes for longer without a pause fails with `Blocked`.
  */
 import { aborted, DeweyError } from '../../base/errors.ts';
 import { onAbort } from '../../base/signals.ts';
@@ -20,12 +21,19 @@ import { HandleView } from './handle-view.ts';
 import { copyOptions, type QueryOptions } from './options.ts';
 import type { View } from './view.ts';
 
+/** The key of an option that only the server gives, since its clients share one thread. */
+export const BLOCKING_MS = Symbol('blockingMs');
+
+export type LockingOptions = QueryOptions & { readonly [BLOCKING_MS]?: number };
+
+export class Blocked extends DeweyError {}
+
 const evaluate = (text: string, options: QueryOptions, view: View): Evaluation => new Evaluation(text, options, view);
 
 export class LockingCall {
   readonly #engine: Engine;
   readonly #text: string;
-  readonly #options: QueryOptions;
+  readonly #options: LockingOptions;
   readonly #onTrace: QueryOptions['onTrace'];
   readonly #deadline: number;
   #traces: [value: string, label: string][] = [];
@@ -77,6 +85,7 @@ export class LockingCall {
     try {
       const evaluation = this.#start(transaction, true);
       evaluation.gatherUpdates();
+      evaluation.run.onCheck = undefined;
       yield* applyUpdates(pendingUpdatesOf(evaluation.run), transaction.workspace);
       transaction.workspace.indexLocks.confirm();
     } catch (thrown) {
@@ -89,6 +98,12 @@ export class LockingCall {
     const evaluation = create(this.#text, this.#options, new HandleView(transaction, meansToChange));
     evaluation.run.deadline = this.#deadline;
     if (this.#options.timeoutMs !== undefined) evaluation.run.check();
+    const blockingMs = this.#options[BLOCKING_MS];
+    if (blockingMs === undefined) return evaluation;
+    const endsAt = performance.now() + blockingMs;
+    evaluation.run.onCheck = (now) => {
+      if (now > endsAt) throw new Blocked('TIMEOUT', `The query held the thread for more than ${blockingMs} ms.`);
+    };
     return evaluation;
   }
 

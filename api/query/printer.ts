@@ -21,6 +21,7 @@ export class Printer {
   count = 0;
   /** Set if the text is to be written in another encoding than UTF-8. */
   encoder: Encoder | undefined;
+  encoding: string | undefined;
   readonly #asJson: boolean;
   readonly #output: SerializeOptions['output'];
 
@@ -33,6 +34,11 @@ export class Printer {
   open(evaluation: Evaluation): Stream<string> {
     const pieces = this.#asJson ? this.#json(evaluation.resultStream()) : this.#text(evaluation);
     return { next: () => guarded(() => pieces.next().value ?? undefined) };
+  }
+
+  encodeAs(encoding: string): void {
+    this.encoding = encoding;
+    this.encoder ??= createEncoder(encoding);
   }
 
   *#json(values: Stream<unknown>): Generator<string, void> {
@@ -57,7 +63,7 @@ export class Printer {
       { ...parameters, 'item-separator': parameters['item-separator'] ?? '\n' },
       run,
     );
-    if (!/^utf-?8$/i.test(parameters.encoding)) this.encoder = createEncoder(parameters.encoding);
+    if (!/^utf-?8$/i.test(parameters.encoding)) this.encodeAs(parameters.encoding);
     let last = '\n';
     for (let piece = pieces.next(); piece !== undefined; piece = pieces.next()) {
       yield piece;

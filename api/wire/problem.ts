@@ -8,4 +8,6 @@ export interface Problem {
   readonly detail: string;
   readonly line?: number;
   readonly column?: number;
+  /** The library module that `line` is in. */
+  readonly module?: string;
 }

@@ -3,8 +3,10 @@ import { guarded } from '../../query/engine.ts';
 import type { Stream } from '../../query/values/stream.ts';
 import { ConstructedNode } from '../query/constructed-node.ts';
 import { DetachedNode } from '../query/detached-node.ts';
+import type { Evaluation } from '../query/evaluation.ts';
+import type { Printer } from '../query/printer.ts';
 import { QueryFunction } from '../query/results.ts';
-import { encodeNumber, type WireNode, type WireValue } from './values.ts';
+import { encodeNumber, type PrintedPiece, type WireNode, type WireValue } from './values.ts';
 
 /** `other` encodes what only a transaction gives. */
 export function encodeResult(value: unknown, other?: (value: object) => WireValue): WireValue {
@@ -18,7 +20,7 @@ export function encodeResult(value: unknown, other?: (value: object) => WireValu
   return { $type: 'map', entries };
 }
 
-function encodeNode(node: DetachedNode): WireNode {
+export function encodeNode(node: DetachedNode): WireNode {
   const { document, nodeId, ref, kind, name, value } = node;
   const namespace = (kind === 'attribute' && node instanceof ConstructedNode && node.namespaceURI) || undefined;
   return { $type: 'node', document, nodeId, ref, kind, name, value, xml: node.toString(), namespace };
@@ -30,6 +32,18 @@ export function encodedItems(values: Stream<unknown>): Stream<string> {
     next: () => {
       const value = values.next();
       return value === undefined ? undefined : guarded(() => JSON.stringify(encodeResult(value)));
+    },
+  };
+}
+
+/** What the command line would print, each piece as a line of JSON with what the printer knows by then. */
+export function printedPieces(printer: Printer, evaluation: Evaluation): Stream<string> {
+  const pieces = printer.open(evaluation);
+  return {
+    next: () => {
+      const text = pieces.next();
+      if (text === undefined) return undefined;
+      return JSON.stringify({ text, count: printer.count, encoding: printer.encoding } satisfies PrintedPiece);
     },
   };
 }

@@ -25,6 +25,19 @@ export interface WireHandle extends Pick<NodeFacts<string>, 'document' | 'nodeId
 
 export type WireValue = string | number | boolean | null | Tagged | readonly WireValue[];
 
+export interface Health {
+  readonly role: 'standalone' | 'primary' | 'replica';
+  readonly sequence: number;
+  /** False if it only reads, or has stopped writing after a failure of the disk. */
+  readonly writable: boolean;
+}
+
+export interface PrintedPiece {
+  readonly text: string;
+  readonly count: number;
+  readonly encoding: string | undefined;
+}
+
 export function encodeNumber(value: number | bigint): WireValue {
   if (typeof value === 'bigint') return { $type: 'integer', value: String(value) };
   if (Object.is(value, -0)) return { $type: 'double', value: '-0' };

@@ -1,5 +1,20 @@
 import type { Route } from '../route.ts';
+import { CHANGES_ROUTE } from './changes.ts';
 import { DOCUMENT_ROUTES } from './documents.ts';
+import { MAINTENANCE_ROUTES } from './maintenance.ts';
+import { NODE_ROUTES } from './nodes.ts';
 import { QUERY_ROUTES } from './queries.ts';
+import { SEARCH_ROUTES } from './search.ts';
+import { STATUS_ROUTES } from './status.ts';
+import { TRANSACTION_ROUTES } from './transactions.ts';
 
-export const ROUTES: readonly Route[] = [...DOCUMENT_ROUTES, ...QUERY_ROUTES];
+export const ROUTES: readonly Route[] = [
+  ...DOCUMENT_ROUTES,
+  ...NODE_ROUTES,
+  ...QUERY_ROUTES,
+  ...SEARCH_ROUTES,
+  ...TRANSACTION_ROUTES,
+  CHANGES_ROUTE,
+  ...MAINTENANCE_ROUTES,
+  ...STATUS_ROUTES,
+];

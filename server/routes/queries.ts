@@ -1,37 +1,191 @@
-import { encodeResult } from '../../api/wire/results.ts';
-import type { Call } from '../call.ts';
-import type { Route } from '../route.ts';
+import { LockingCall } from '../../api/query/locking-call.ts';
+import {
+  EXPLAIN_RULES,
+  QUERY_RULES,
+  type QueryOptions,
+  SERIALIZE_RULES,
+  type SerializeOptions,
+  TRANSACTION_QUERY_RULES,
+  UPDATE_RULES,
+} from '../../api/query/options.ts';
+import { invalidArgument } from '../../base/errors.ts';
+import { A_BOOLEAN, aWholeNumber, type Rules } from '../../base/options.ts';
+import { type Call, JSON_TYPE, LINES_TYPE, TEXT_TYPE } from '../call.ts';
+import { commit } from '../commits.ts';
+import { problemOf } from '../problems.ts';
+import { onMainThread, QUERY_PARAMETERS, queryOf } from '../queries.ts';
+import type { Parameter, Route } from '../route.ts';
+import {
+  arrayOf,
+  BOOLEAN,
+  IN_TRANSACTION,
+  INTEGER,
+  json,
+  named,
+  queryBody,
+  STRING,
+  TRANSACTION_MEMBERS,
+} from '../schemas.ts';
+import type { Session } from '../session.ts';
 
-function queryOf(call: Call): [string, object] {
-  const { query, ...options } = call.json();
-  return [query as string, { ...options, signal: call.signal, timeoutMs: call.limits.queryMs }];
-}
+const WHOLE_RULES: Rules<QueryOptions & { limit?: number }> = { ...QUERY_RULES, limit: aWholeNumber(0) };
+const PRINT_RULES: Rules<SerializeOptions & { json?: boolean }> = { ...SERIALIZE_RULES, json: A_BOOLEAN };
 
-const body = { 'application/json': { type: 'object' } };
+const PARAMETERS = { ...QUERY_PARAMETERS, transaction: IN_TRANSACTION };
+const OUTPUT: Parameter = { type: 'string', repeats: true, description: 'NAME=VALUE sets a serialization parameter.' };
 
 export const QUERY_ROUTES: readonly Route[] = [
   {
     method: 'POST',
     path: '/query',
-    summary: 'Run a query',
+    summary: 'Run a query. Accept chooses JSON, which comes whole, or JSON lines or text, which are streamed.',
     access: 'read',
-    body,
-    handle: async (call) => ({ items: encodeResult(await call.db.query(...queryOf(call))) }),
+    lane: (call) => (streamedType(call) === undefined ? 'work' : 'transfer'),
+    parameters: {
+      ...PARAMETERS,
+      output: OUTPUT,
+      limit: { type: 'integer', description: 'The most items to give, in JSON.' },
+    },
+    body: queryBody({ 'limit?': INTEGER, 'forUpdate?': BOOLEAN, 'output?': { type: 'object' } }),
+    response: {
+      ...json({ items: arrayOf(named('Value')), 'sequence?': INTEGER, 'more?': BOOLEAN }),
+      [LINES_TYPE]: STRING,
+      'text/plain': STRING,
+    },
+    handle: query,
+  },
+  {
+    method: 'POST',
+    path: '/serialize',
+    summary: 'Run a query, and give its result as its serialization parameters ask.',
+    access: 'read',
+    parameters: { ...PARAMETERS, output: OUTPUT },
+    body: queryBody({ 'output?': { type: 'object' } }),
+    response: { 'text/plain': STRING },
+    handle: serialize,
   },
   {
     method: 'POST',
     path: '/update',
-    summary: 'Run an update',
+    summary: 'Run XQuery Update.',
     access: 'write',
-    body,
-    handle: (call) => call.db.update(...queryOf(call)),
+    parameters: PARAMETERS,
+    body: queryBody({ ...TRANSACTION_MEMBERS, 'retries?': INTEGER }),
+    response: json({ 'sequence?': INTEGER, changed: BOOLEAN }),
+    handle: update,
   },
   {
     method: 'POST',
     path: '/explain',
-    summary: 'Give the plan of a query or an update',
+    summary: 'Give the plan of a query or an update.',
     access: 'read',
-    body,
-    handle: (call) => call.db.explain(...queryOf(call)),
+    parameters: { ...PARAMETERS, analyze: { type: 'boolean', description: 'Runs it too, and changes nothing.' } },
+    body: queryBody({ 'analyze?': BOOLEAN }),
+    response: json({ root: { type: 'object' }, declarations: arrayOf({ type: 'object' }), isUpdating: BOOLEAN }),
+    handle: (call) => {
+      const given = queryOf(call, 'explain', EXPLAIN_RULES);
+      const { session } = call;
+      if (session === undefined) return call.db.explain(given.text, given.options);
+      return onMainThread(call, given, (options) => session.transaction.explain(given.text, options));
+    },
+  },
+  {
+    method: 'POST',
+    path: '/print',
+    summary: 'Run a query for the command line.',
+    access: 'read',
+    lane: 'transfer',
+    body: queryBody({}),
+    hidden: true,
+    handle: (call) => {
+      const { text, options } = queryOf(call, 'query', PRINT_RULES);
+      return streamLines(call, call.db.pull(text, options, options.json ? 'printedAsJson' : 'printed'));
+    },
   },
 ];
+
+function streamedType(call: Call): string | undefined {
+  if (call.accepts('application/json')) return undefined;
+  return call.accepts(LINES_TYPE) ? LINES_TYPE : call.accepts('text/plain') ? TEXT_TYPE : undefined;
+}
+
+function query(call: Call): Promise<unknown> {
+  const { db, session } = call;
+  const type = streamedType(call);
+  if (type === undefined) return session === undefined ? queryWhole(call) : queryIn(session, call);
+  if (session !== undefined) throw invalidArgument('In a transaction a result comes whole. Accept application/json.');
+  const { text, options } = queryOf(call, 'iterate', type === TEXT_TYPE ? SERIALIZE_RULES : QUERY_RULES);
+  if (type === TEXT_TYPE) return call.stream(type, db.pull<string>(text, options, 'lines'));
+  return streamLines(call, db.pull(text, options, 'encoded'));
+}
+
+async function queryWhole(call: Call): Promise<void> {
+  const { text, options } = queryOf(call, 'query', WHOLE_RULES);
+  const { db } = call;
+  let body = `{"sequence":${db.sequence},"items":[`;
+  let end = ']}';
+  let count = 0;
+  let bytes = 0;
+  for await (const item of db.pull<string>(text, options, 'encoded')) {
+    if (count === options.limit) {
+      end = '],"more":true}';
+      break;
+    }
+    const itemBytes = Buffer.byteLength(item) + 1;
+    bytes += itemBytes;
+    call.holdResult(itemBytes, bytes);
+    body += count++ === 0 ? item : `,${item}`;
+  }
+  return call.send(JSON_TYPE, body + end);
+}
+
+async function queryIn(session: Session, call: Call): Promise<object> {
+  const given = queryOf(call, 'query', TRANSACTION_QUERY_RULES);
+  const items = await onMainThread(call, given, (options) => session.transaction.query<unknown>(given.text, options));
+  return { items: session.encode(items) };
+}
+
+/** The last line says how it ended, so that a result is never taken for whole when it is not. */
+function streamLines(call: Call, values: AsyncIterable<string>): Promise<void> {
+  const end = `{"$type":"end","sequence":${call.db.sequence}}\n`;
+  async function* lines(): AsyncGenerator<string> {
+    for await (const value of values) yield `${value}\n`;
+    yield end;
+  }
+  return call.stream(LINES_TYPE, lines(), (error) => `${JSON.stringify({ $type: 'error', ...problemOf(error) })}\n`);
+}
+
+/** Whatever it holds, it is sent as plain text. */
+async function serialize(call: Call): Promise<unknown> {
+  const given = queryOf(call, 'serialize', SERIALIZE_RULES);
+  const { session } = call;
+  if (session !== undefined)
+    return onMainThread(call, given, (options) => session.transaction.serialize(given.text, options));
+  let body = '';
+  let bytes = 0;
+  for await (const piece of call.db.pull<string>(given.text, given.options, 'serialized')) {
+    const pieceBytes = Buffer.byteLength(piece);
+    bytes += pieceBytes;
+    call.holdResult(pieceBytes, bytes);
+    body += piece;
+  }
+  return call.send(TEXT_TYPE, body);
+}
+
+async function update(call: Call): Promise<object> {
+  const { session } = call;
+  if (session !== undefined) {
+    const given = queryOf(call, 'update', QUERY_RULES);
+    const { transaction } = session;
+    await session.changing(call.signal, () =>
+      onMainThread(call, given, (options) => transaction.update(given.text, options)),
+    );
+    return { changed: transaction.hasChanges };
+  }
+  const given = queryOf(call, 'update', UPDATE_RULES);
+  const { sequence, result: changed } = await onMainThread(call, given, (options) => {
+    const update = new LockingCall(call.db.engine, given.text, options);
+    return commit(call, options, (transaction, core) => update.update(core).then(() => transaction.hasChanges));
+  });
+  return { sequence, changed };
+}

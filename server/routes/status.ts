@@ -1,0 +1,39 @@
+/** What a server says of itself. */
+import { exposition } from '../metrics.ts';
+import { describe } from '../openapi.ts';
+import type { Route } from '../route.ts';
+import { BOOLEAN, INTEGER, json, STRING } from '../schemas.ts';
+
+export const STATUS_ROUTES: readonly Route[] = [
+  {
+    method: 'GET',
+    path: '/health',
+    summary: 'Tell whether the server is ready. It fails once the server is closing, or the database has stopped.',
+    access: 'public',
+    lane: 'none',
+    response: json({ role: { enum: ['standalone', 'primary', 'replica'] }, sequence: INTEGER, writable: BOOLEAN }),
+    handle: ({ service }) => service.health(),
+  },
+  {
+    method: 'GET',
+    path: '/metrics',
+    summary: 'Give figures for Prometheus.',
+    access: 'read',
+    lane: 'none',
+    response: { 'text/plain': STRING },
+    handle: async ({ service, reply }) => {
+      const text = exposition(service, await service.db.stats());
+      reply.type('text/plain; version=0.0.4; charset=utf-8');
+      return text;
+    },
+  },
+  {
+    method: 'GET',
+    path: '/openapi.json',
+    summary: 'Give this description.',
+    access: 'public',
+    lane: 'none',
+    response: json({ openapi: STRING }),
+    handle: ({ service }) => describe(service.routes),
+  },
+];
