@@ -14,6 +14,7 @@ import { gigabyte, longText, siblings } from './input/round-trips.ts';
 import { advise } from './planner/advise.ts';
 import { findAndChange } from './planner/find-and-change.ts';
 import { joinOrders } from './planner/join-orders.ts';
+import { longQuery } from './planner/long-query.ts';
 import { lookup } from './planner/lookup.ts';
 import { michigan } from './planner/michigan.ts';
 import { xmark } from './planner/xmark.ts';
@@ -31,7 +32,7 @@ export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   concurrency: [hotSpots, ...mixes, readers, inserts, middle, churn, recovery],
   input: [gigabyte, manyDocuments, longText, siblings, importBeside],
   query: [axes, bulkUpdates, smallQuery],
-  planner: [xmark, michigan, lookup, findAndChange, joinOrders, advise],
+  planner: [xmark, michigan, lookup, findAndChange, joinOrders, advise, longQuery],
   search: [topTen, withinPath, wordIndex],
   storage: [xmarkStorage, kanjidicStorage, oneNode],
 };
