@@ -3,7 +3,15 @@ import { corrupt, invariant } from '../base/errors.ts';
 import type { Link } from '../buffer/page.ts';
 import type { Pager } from '../buffer/pager.ts';
 import { EntryReader, withRoom } from './entries.ts';
-import { compareFirstKey, entriesBefore, entryCount, findBlock, findBlockByOrdinal, type Key } from './layout.ts';
+import {
+  blockCount,
+  compareFirstKey,
+  entriesBefore,
+  entryCount,
+  findBlock,
+  findBlockByOrdinal,
+  type Key,
+} from './layout.ts';
 import { TreePath } from './path.ts';
 
 /** What a cursor needs of a tree. `root` is a new object after every change. */
@@ -12,8 +20,8 @@ export interface Rooted {
   readonly root: Link;
 }
 
-/** A seek to a key this few entries ahead steps there instead of searching. */
-const STEPS_MAX = 3;
+/** Each stride over a leaf's blocks is this many times the one before. */
+const GALLOP = 4;
 
 let target: Buffer = Buffer.alloc(64);
 
@@ -34,6 +42,8 @@ export class Cursor extends EntryReader {
   readonly #tree: Rooted;
   /** The root from which `path` was taken. */
   #root: Link | undefined;
+  /** The entry's block, or one before it. */
+  #block = 0;
 
   constructor(tree: Rooted) {
     super();
@@ -116,31 +126,45 @@ export class Cursor extends EntryReader {
   #locate(length: number): boolean {
     const { root } = this.#tree;
     if (root.id === 0) return this.#invalidate();
-    if (this.#root !== root || !this.#isInLeaf(length)) {
+    const isAhead = this.#root === root && this.valid && this.#compare(length) <= 0;
+    if (isAhead && this.#advance(length)) return true;
+    if (isAhead || this.#root !== root || !this.#isInLeaf(length)) {
       this.#root = undefined;
       this.path.descend(root, target, length);
       this.#root = root;
-    } else if (this.#stepTo(length)) return true;
-    const { leaf } = this.path;
-    const block = findBlock(leaf, target, length);
-    this.ordinal = entriesBefore(leaf, block) + this.open(leaf, block).skipBelow(target, length);
+    }
+    this.#openBlock(findBlock(this.path.leaf, target, length));
+    this.ordinal += this.skipBelow(target, length);
     return true;
+  }
+
+  /** Scans on if the target is in this block, and gallops over the leaf's blocks if not. False if it is in a later leaf. */
+  #advance(length: number): boolean {
+    const { leaf } = this.path;
+    const last = blockCount(leaf) - 1;
+    while (this.#block < last && entriesBefore(leaf, this.#block + 1) <= this.ordinal) this.#block++;
+    let low = this.#block;
+    let high = low + 1;
+    for (let stride = 1; high <= last && compareFirstKey(leaf, high, target, length) <= 0; stride *= GALLOP) {
+      // A whole leaf is refused by one look at its parent.
+      if (stride === GALLOP && this.path.isBeyondLeaf(target, length)) return false;
+      low = high;
+      high += stride;
+    }
+    if (low > this.#block) this.#openBlock(findBlock(leaf, target, length, low, Math.min(high - 1, last)));
+    this.ordinal += this.skipBelow(target, length);
+    return this.valid || !this.path.isBeyondLeaf(target, length);
+  }
+
+  #openBlock(block: number): void {
+    const { leaf } = this.path;
+    this.open(leaf, block);
+    this.#block = block;
+    this.ordinal = entriesBefore(leaf, block);
   }
 
   #isInLeaf(length: number): boolean {
     return compareFirstKey(this.path.leaf, 0, target, length) <= 0 && !this.path.isBeyondLeaf(target, length);
-  }
-
-  #stepTo(length: number): boolean {
-    if (!this.valid) return false;
-    let order = this.#compare(length);
-    if (order > 0) return false;
-    for (let steps = 0; order < 0; steps++) {
-      if (steps === STEPS_MAX) return false;
-      this.ordinal++;
-      order = this.step() ? this.#compare(length) : 0;
-    }
-    return true;
   }
 
   #compare(length: number): number {
@@ -163,10 +187,8 @@ export class Cursor extends EntryReader {
   }
 
   #moveWithinLeaf(ordinal: number): void {
-    const { leaf } = this.path;
-    const block = findBlockByOrdinal(leaf, ordinal);
-    this.open(leaf, block);
-    for (let at = entriesBefore(leaf, block); at < ordinal; at++) this.step();
+    this.#openBlock(findBlockByOrdinal(this.path.leaf, ordinal));
+    for (let at = this.ordinal; at < ordinal; at++) this.step();
     if (!this.valid) throw corrupt('a tree page holds fewer entries than it says');
     this.ordinal = ordinal;
   }

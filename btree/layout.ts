@@ -77,10 +77,16 @@ export function firstKey(page: Buffer, block: number): Key {
   return toByteString(page, at + 2, at + 2 + ((length & 0x7f) | (page[at + 1] << 7)));
 }
 
-/** The last block whose first key is not above `key`, or else block 0. */
-export function findBlock(page: Buffer, key: Uint8Array, keyLength: number): number {
-  let low = 0;
-  let high = blockCount(page) - 1;
+/** The last block whose first key is not above `key`, or else the first. */
+export function findBlock(
+  page: Buffer,
+  key: Uint8Array,
+  keyLength: number,
+  first = 0,
+  last = blockCount(page) - 1,
+): number {
+  let low = first;
+  let high = last;
   while (low < high) {
     const middle = (low + high + 1) >>> 1;
     if (compareFirstKey(page, middle, key, keyLength) <= 0) low = middle;

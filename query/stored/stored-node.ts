@@ -3,6 +3,7 @@ import { formatNodeId, type Label, parentOf } from '../../dewey/label.ts';
 import type { Path } from '../../indexes/summary.ts';
 import { Emitter } from '../../nodes/emitter.ts';
 import { type NodeCursor, splitInstruction, textBelow } from '../../nodes/node-cursor.ts';
+import type { StoredCursor } from '../../nodes/stored-cursor.ts';
 import { type Scope, type XmlName, xmlName } from '../../xml/model.ts';
 import { type Axis, NODE, type NodeKind, type NodeSink, type Origin, XNode } from '../tree/node.ts';
 import type { NodeTest } from '../values/sequence-type.ts';
@@ -40,6 +41,12 @@ export class StoredNode extends XNode {
   /** Another node of the same document. */
   at(label: Label, kind: NodeKind, path: Path): StoredNode {
     return new StoredNode(this.document, label, kind, path);
+  }
+
+  /** Takes a short value from a cursor that stands on the node. It takes no lock, so it is for snapshots only. */
+  keepValue({ record }: StoredCursor): void {
+    const hasValue = this.kind === NODE.text || this.kind === NODE.attribute;
+    if (hasValue && !record.overflows && record.payloadLength <= KEPT_LENGTH_MAX) this.text = record.text();
   }
 
   /** The stamp in its record: 0 if it came with its document. */

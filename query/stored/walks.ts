@@ -10,6 +10,7 @@ import {
   virtualChild,
 } from '../../dewey/label.ts';
 import { type NodeCursor, splitInstruction } from '../../nodes/node-cursor.ts';
+import { StoredCursor } from '../../nodes/stored-cursor.ts';
 import { type Axis, NODE, type NodeKind, passes, passesName } from '../tree/node.ts';
 import type { NodeTest } from '../values/sequence-type.ts';
 import { NOTHING, type Stream, streamOf } from '../values/stream.ts';
@@ -86,6 +87,8 @@ abstract class Walk implements Stream<StoredNode> {
       if (test.local !== undefined && splitInstruction(cursor.value()).target !== test.local) return undefined;
     } else if (!passesName(path.name, test)) return undefined;
     const node = this.start.at(cursor.label(), kind, path);
+    // Whoever asks for texts or attributes mostly reads them, and the cursor will have moved on by then.
+    if (test.kind !== undefined && cursor instanceof StoredCursor) node.keepValue(cursor);
     return (test.annotation === undefined && test.root === undefined) || passes(node, test) ? node : undefined;
   }
 
