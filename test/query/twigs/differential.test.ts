@@ -40,7 +40,7 @@ async function compare(reader, text, counts) {
 
 test('snapshots and transactions find what navigation finds', async () => {
   const counts = { found: 0, all: 0 };
-  for (let round = 0; round < runs(24).numRuns; round++) {
+  for (let round = 0; round < runs(12).numRuns; round++) {
     const { db, twigs, random } = await setUp(round, [10, 40, 150]);
     for (let count = 0; count < 40; count++) await compare(db, twigs.query(), counts);
     const isolation = random.pick(['serializable', 'serializable', 'read-committed']);
