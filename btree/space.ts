@@ -6,6 +6,7 @@ import {
   blockCount,
   childLink,
   entriesBefore,
+  entryCount,
   findBlockByOrdinal,
   type Key,
   levelOf,
@@ -31,7 +32,7 @@ export function* countPages(tree: Tree, onLeaf?: (leaf: Link) => void): Steps<nu
   return pages;
 }
 
-/** An estimate for the keys from `from` up to `to`, with their share of their leaves' unused room. */
+/** An estimate for the keys from `from` up to `to`, with their share of the unused room in all leaves but the last. */
 export function rangeBytes(tree: Tree, from: Key, to: Key): number {
   const { probe } = tree;
   const first = probe.rankOf(from);
@@ -39,12 +40,13 @@ export function rangeBytes(tree: Tree, from: Key, to: Key): number {
   const samples = Math.min(RANGE_SAMPLES_MAX, Math.ceil(count / BLOCK_ENTRIES));
   let bytes = 0;
   for (let sample = 0; sample < samples; sample++) {
-    probe.seekRank(first + Math.floor(((sample + 0.5) * count) / samples));
-    const leaf = probe.bytes;
-    const block = findBlockByOrdinal(leaf, probe.ordinal);
-    const entryShare =
-      spaceOf(leaf, block, block + 1) / spaceOf(leaf) / (entriesBefore(leaf, block + 1) - entriesBefore(leaf, block));
-    bytes += (entryShare * leaf.length * count) / samples;
+    const rank = first + Math.floor(((sample + 0.5) * count) / samples);
+    probe.seekRank(rank);
+    const { bytes: leaf, ordinal } = probe;
+    const block = findBlockByOrdinal(leaf, ordinal);
+    const entryBytes = spaceOf(leaf, block, block + 1) / (entriesBefore(leaf, block + 1) - entriesBefore(leaf, block));
+    const isLast = rank - ordinal + entryCount(leaf) === tree.size;
+    bytes += (entryBytes * (isLast ? 1 : leaf.length / spaceOf(leaf)) * count) / samples;
   }
   return Math.round(bytes);
 }

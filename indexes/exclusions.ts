@@ -20,15 +20,19 @@ export function* exclusionsFor(
   patternBytesMax: number,
 ): Steps<Exclusions> {
   const { root } = summary;
+  const refused = new Set<string>();
   const sparesKept = (text: string): boolean => {
-    if (Buffer.byteLength(text) > patternBytesMax) return false;
+    if (refused.has(text) || Buffer.byteLength(text) > patternBytesMax) return false;
     const pattern = parsePattern(text);
-    return !kept.some((path) => pattern.matches(root, path));
+    if (kept.some((path) => pattern.matches(root, path))) refused.add(text);
+    return !refused.has(text);
   };
   const patterns: string[] = [];
   const rest = new Set(dropped);
+  let failures = 0;
   for (const path of dropped) {
-    if (!rest.has(path) || patterns.length === limits.advisedPatterns) continue;
+    if (Math.max(patterns.length, failures) === limits.advisedPatterns) break;
+    if (!rest.has(path)) continue;
     let best = { text: '', taken: [] as readonly Path[] };
     for (const spelling of [localStep, prefixedStep, expandedStep]) {
       for (const text of patternsMatching(path, spelling).flatMap((family) => family.find(sparesKept) ?? [])) {
@@ -39,7 +43,8 @@ export function* exclusionsFor(
       }
       if (best.text !== '') break;
     }
-    if (best.text !== '') patterns.push(best.text);
+    if (best.text === '') failures++;
+    else patterns.push(best.text);
     for (const other of best.taken) rest.delete(other);
     yield;
   }

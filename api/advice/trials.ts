@@ -15,8 +15,8 @@ import type { Job } from './types.ts';
 import { countUpkeep } from './upkeep.ts';
 
 /** Fitted to the times that `npm run bench -- advise` sets beside the estimates. */
-const TICK_MS = 0.0003;
-const PAGE_VISIT_MS = 0.0005;
+const TICK_MS = 0.0008;
+const PAGE_VISIT_MS = 0.001;
 const ENTRY_CHANGE_MS = 0.006;
 
 /** A trial is stopped at this many times the item's present cost and that of reading every node, and counts as that. */

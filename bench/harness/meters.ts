@@ -18,6 +18,14 @@ export async function timeMs(work: () => unknown): Promise<number> {
   return performance.now() - startedAt;
 }
 
+/** Of all threads of this process. */
+export async function processorMs(work: () => unknown): Promise<number> {
+  const before = process.cpuUsage();
+  await work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000;
+}
+
 /** Undefined if the process has ended, or the system has no /proc. */
 export function residentPeakOf(processId: number): number | undefined {
   try {

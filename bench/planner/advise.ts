@@ -1,13 +1,14 @@
 /**
  * The estimates of `advise` beside what is then measured. Each query is timed with an empty value index and with the
  * advised one, and the difference is its saving. Each update is timed with an empty and with a whole index, and the
- * difference is its upkeep: so none of them compares a value.
+ * difference is its upkeep: so none of them compares a value. The times are processor time, which is what is estimated,
+ * and queries run on a snapshot, where they stay on one thread.
  */
 import { type Database, open } from 'deweydb';
 import type { Benchmark, Row } from '../harness/benchmark.ts';
 import { DATABASE_TASKS, storeFile } from '../harness/database.ts';
 import { duration, size, times } from '../harness/format.ts';
-import { timeMs } from '../harness/meters.ts';
+import { processorMs } from '../harness/meters.ts';
 import { xmarkOfSize } from '../inputs/xmark.ts';
 import { repeat } from './suite.ts';
 
@@ -42,7 +43,7 @@ async function timeWith(
   repeatingMs: number,
 ): Promise<number> {
   await database.setIndexes({ exclude });
-  return (await repeat(async () => ({ elapsedMs: await timeMs(work), result: '' }), repeatingMs)).elapsedMs;
+  return (await repeat(async () => ({ elapsedMs: await processorMs(work), result: '' }), repeatingMs)).elapsedMs;
 }
 
 export async function compareEstimates({
@@ -53,6 +54,7 @@ export async function compareEstimates({
   repeatingMs: number;
 }): Promise<Finding[]> {
   const database = await open(folder, { create: false });
+  const query = (text: string) => (): unknown => database.read((snapshot) => snapshot.query(text, OPTIONS));
   const findings: Finding[] = [];
   const addSize = async (work: string, estimated: number): Promise<void> => {
     const measured = (await database.stats({ space: true })).space.indexes.valueBytes;
@@ -60,19 +62,18 @@ export async function compareEstimates({
   };
   await addSize('The whole value index', (await database.advise(QUERIES, OPTIONS)).presentBytes);
   const withoutMs: number[] = [];
-  for (const text of QUERIES)
-    withoutMs.push(await timeWith(database, EVERYTHING, () => database.query(text, OPTIONS), repeatingMs));
+  for (const text of QUERIES) withoutMs.push(await timeWith(database, EVERYTHING, query(text), repeatingMs));
   const gainsMs: number[] = [];
   for (const text of QUERIES) gainsMs.push((await database.advise([text], OPTIONS)).gainMs);
   const { exclude, bytes } = await database.advise(QUERIES, OPTIONS);
   for (const [index, text] of QUERIES.entries()) {
-    const measured =
-      withoutMs[index] - (await timeWith(database, exclude, () => database.query(text, OPTIONS), repeatingMs));
+    const measured = withoutMs[index] - (await timeWith(database, exclude, query(text), repeatingMs));
     findings.push({ work: `Saving in \`${text}\``, unit: 'time', estimated: gainsMs[index], measured });
   }
   await addSize('The advised value index', bytes);
   for (const text of UPDATES) {
     const update = (): unknown => database.update(text, OPTIONS);
+    await timeWith(database, [], update, 2 * repeatingMs);
     const bareMs = await timeWith(database, EVERYTHING, update, repeatingMs);
     const measured = (await timeWith(database, [], update, repeatingMs)) - bareMs;
     const estimated = (await database.advise([text], OPTIONS)).gainMs;
@@ -90,7 +91,7 @@ export const advise: Benchmark = {
     await context.prepare(DATABASE_TASKS, storeFile, { folder, name: OPTIONS.document, file });
     const findings = await context.measure(import.meta.url, compareEstimates, {
       folder,
-      repeatingMs: context.size(700, 0),
+      repeatingMs: context.size(1000, 0),
     });
     return findings.map(({ work, unit, estimated, measured }): Row => {
       const format = unit === 'time' ? duration : size;

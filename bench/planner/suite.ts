@@ -2,7 +2,7 @@
  * Runs a list of operations on deweydb, and then on BaseX, each in one process for all sizes.
  *
  * Both first run every operation on a small document, to warm up. Then each query is repeated for a fixed time, and the
- * median of the later half of its runs is taken. One that outlasts that time runs once, and so do loads and updates. A
+ * median of the later half of its runs is taken. One that takes over 2 s runs once, and so do loads and updates. A
  * query is stopped after 60 s, and counts as that. A time runs from the query's text to its result in UTF-8; deweydb
  * finds the plan of a repeated text in its cache, whereas BaseX has none.
  */
@@ -41,6 +41,9 @@ export interface Comparison {
   readonly peer: Measure | undefined;
 }
 
+/** A first run that is shorter may be mostly a cold cache or a worker's start, and never counts. */
+const ONCE_MS = 2000;
+
 interface Job extends Suite {
   readonly warmingMs: number;
   readonly repeatingMs: number;
@@ -58,7 +61,8 @@ export async function repeat(run: () => Promise<Run>, repeatingMs: number): Prom
   for (;;) {
     const { elapsedMs, result } = await run();
     times.push(elapsedMs);
-    if (!goesOn()) return { elapsedMs: median(times.slice(Math.floor(times.length / 2))), result };
+    const wasCold = repeatingMs > 0 && times.length === 1 && elapsedMs < ONCE_MS;
+    if (!wasCold && !goesOn()) return { elapsedMs: median(times.slice(Math.floor(times.length / 2))), result };
   }
 }
 

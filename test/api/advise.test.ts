@@ -133,3 +133,14 @@ test('a wrong workload names its item and the remedy', async () => {
   expect(await failureOf(db.advise([endless]))).toMatchObject({ code: 'TIMEOUT' });
   expect((await db.stats()).snapshots.open).toBe(0);
 });
+
+test('paths for which the patterns run out stay in, and count', async () => {
+  const others = Array.from({ length: 300 }, (_, n) => `<e${n}>value ${n}</e${n}>`);
+  const db = await withDocument(`<r>${others.join('')}${'<k>1</k>'.repeat(100)}</r>`);
+  const advice = await db.advise(['//k[. = "x"]'], ON);
+  expect([earners(advice), advice.exclude.length]).toEqual([['/r/k'], 250]);
+  await db.setIndexes({ exclude: advice.exclude });
+  const left = await indexedPaths(db);
+  expect(left).toHaveLength(302 - 250);
+  expect(advice.bytes).toBe(advice.paths.reduce((sum, row) => sum + (left.includes(row.path) ? row.bytes : 0), 0));
+});
