@@ -6,6 +6,7 @@
  */
 import type { Clause, Expression } from '../core/expression.ts';
 import type { JoinGraph } from '../core/joins.ts';
+import { printExpression } from '../explain/print.ts';
 import type { Note } from '../explain/recorder.ts';
 import { attempt } from '../joins/attempt.ts';
 import { type Choice, chooseOrder, type Explorer, isAsWritten, type Tuple } from '../joins/order.ts';
@@ -104,7 +105,8 @@ class GraphRunner {
 
   #describe({ order, rows }: Choice): string {
     const names = order.map((vertex, index) => {
-      const { name } = this.#graph.vertices[vertex];
+      const { input, name: written } = this.#graph.vertices[vertex];
+      const name = written || printExpression(input);
       return index < rows.length ? `${name} (about ${Math.ceil(rows[index])} tuples)` : name;
     });
     return `order: ${names.join(', ')}`;

@@ -6,7 +6,7 @@ import { locate, type Place, queryError } from '../errors.ts';
 import type { Recorder } from '../explain/recorder.ts';
 import { suppliedName } from '../normalize/normalize.ts';
 import { Analysis } from '../plan/analysis.ts';
-import { plan } from '../plan/planner.ts';
+import { type Planner, planner } from '../plan/planner.ts';
 import { coerce } from '../values/coerce.ts';
 import { mismatch } from '../values/describe.ts';
 import type { Item, Sequence } from '../values/items.ts';
@@ -29,6 +29,7 @@ export class Linker {
   readonly recorder: Recorder | undefined;
   /** The place of each of the caller's variables in the input, by expanded name. */
   readonly #inputs: Map<string, number>;
+  readonly #plan: Planner | undefined;
   readonly #globals = new Map<Global, Shared<Sequence>>();
   readonly #routines = new Map<UserFunction, Routine>();
   #contextItem: Shared<Item | undefined> | undefined;
@@ -37,6 +38,7 @@ export class Linker {
   constructor(program: Program, variables: readonly string[], optimize: boolean, recorder?: Recorder) {
     this.program = program;
     this.optimize = optimize;
+    this.#plan = optimize ? planner(program, this.analysis) : undefined;
     this.recorder = recorder;
     this.#inputs = new Map(variables.map((name, index) => [expandedName(suppliedName(name, program.context)), index]));
   }
@@ -48,7 +50,7 @@ export class Linker {
 
   plan(expression: Expression, parameters?: readonly Parameter[]): Expression {
     this.analysis.facts(expression);
-    return this.optimize ? plan(expression, this.analysis, parameters) : expression;
+    return this.#plan?.(expression, parameters) ?? expression;
   }
 
   compileBody(expression: Expression): { code: Code; slotCount: number } {

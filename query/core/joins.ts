@@ -26,7 +26,7 @@ export interface JoinTable {
 export interface JoinVertex {
   readonly variable: Variable;
   readonly input: Expression;
-  /** That of the variable which the query wrote. */
+  /** That of the variable which the query wrote, or ''. */
   readonly name: string;
 }
 

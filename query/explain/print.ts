@@ -85,7 +85,7 @@ function printStep(step: ExpressionOf<'step'>, print: Print): string {
 function clauseText(clause: Clause, print: Print): string {
   switch (clause.kind) {
     case 'for':
-      return `${clause.variable.name}${clause.position ? ` at ${clause.position.name}` : ''} in ${print(clause.input)}`;
+      return `${clause.variable.name || '.'}${clause.position ? ` at ${clause.position.name}` : ''} in ${print(clause.input)}`;
     case 'let':
       return `${clause.variable.name} := ${print(clause.value)}`;
     case 'where':
@@ -99,7 +99,7 @@ function clauseText(clause: Clause, print: Print): string {
     case 'window':
       return `${clause.variable.name} in ${print(clause.input)}`;
     case 'joins':
-      return listed(clause.graph.vertices, ({ name }) => name);
+      return listed(clause.graph.vertices, ({ name, input }) => name || print(input));
   }
 }
 

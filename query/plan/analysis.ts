@@ -1,13 +1,18 @@
 /** Answers the planner's and the compiler's questions about expressions, and remembers the answers. */
 import { boundBy, childrenOf, variablesOf } from '../core/children.ts';
 import type { Expression, Parameter, Predicate, Variable } from '../core/expression.ts';
-import { ANYTHING, type Facts, factsOfType, mayBeNumeric } from './facts.ts';
+import type { Global } from '../core/program.ts';
+import { ANY_SEQUENCE } from '../values/sequence-type.ts';
+import { ANYTHING, type Facts, factsOfType, mayBeNumeric, satisfies } from './facts.ts';
 import { infer } from './inference.ts';
 
 const NO_VARIABLES: ReadonlySet<Variable> = new Set();
 
+/** Globals that are defined by one another are followed no further, which spares the stack. */
+const GLOBALS_OPEN_MAX = 4;
+
 /** What running an expression can do, beside giving a value. */
-const EFFECT = { makesNodes: 1, updates: 2, callsFunctions: 4, signals: 8, catches: 16 } as const;
+const EFFECT = { makesNodes: 1, updates: 2, callsFunctions: 4, signals: 8, catches: 16, readsRoots: 32 } as const;
 const ANY_EFFECT = Object.values(EFFECT).reduce((all: number, each) => all | each, 0);
 
 /** How many expressions a tree has, and how deep they nest. */
@@ -21,6 +26,8 @@ export class Analysis {
   readonly #variables = new WeakMap<Variable, Facts>();
   readonly #free = new WeakMap<Expression, ReadonlySet<Variable>>();
   readonly #effects = new WeakMap<Expression, number>();
+  readonly #globals = new WeakMap<Global, Facts>();
+  #globalsOpen = 0;
   readonly #extents = new WeakMap<Expression, Extent>();
 
   /** An expression's variables get their facts when it is asked about, so a whole body is asked about first. */
@@ -36,6 +43,23 @@ export class Analysis {
 
   factsOfVariable(variable: Variable): Facts {
     return this.#variables.get(variable) ?? ANYTHING;
+  }
+
+  /** Those of its value, unless the caller can give another. */
+  factsOfGlobal(global: Global): Facts {
+    const { type, value, isExternal } = global;
+    const declared = factsOfType(type ?? ANY_SEQUENCE);
+    if (isExternal || value === undefined || this.#globalsOpen === GLOBALS_OPEN_MAX) return declared;
+    let facts = this.#globals.get(global);
+    if (facts === undefined) {
+      // This is what it is taken to be where it depends on itself.
+      this.#globals.set(global, declared);
+      this.#globalsOpen++;
+      facts = this.facts(value);
+      this.#globalsOpen--;
+      this.#globals.set(global, facts);
+    }
+    return type === undefined || satisfies(facts, type) ? facts : declared;
   }
 
   assume(variable: Variable | undefined, facts: Facts): void {
@@ -76,6 +100,11 @@ export class Analysis {
   /** Whether it is only there for its value: it does not trace, check a type or raise an error on purpose. */
   isSilent(expression: Expression): boolean {
     return (this.#effectsOf(expression) & EFFECT.signals) === 0;
+  }
+
+  /** Whether a path in it begins with `/` at another node than the query's context. */
+  readsRoots(expression: Expression): boolean {
+    return (this.#effectsOf(expression) & EFFECT.readsRoots) !== 0;
   }
 
   catchesErrors(expression: Expression): boolean {
@@ -132,6 +161,8 @@ export class Analysis {
       case 'check':
       case 'fail':
         return EFFECT.signals;
+      case 'root':
+        return expression.operand.kind === 'variable' ? EFFECT.readsRoots : 0;
       case 'try':
         return EFFECT.catches;
       case 'userCall':

@@ -1,4 +1,5 @@
 /** Makes and recognises the small expressions that rewrites are written in. */
+import { mapChildren } from '../core/children.ts';
 import type { Expression, ExpressionOf, Predicate, Variable } from '../core/expression.ts';
 import { NAMESPACE } from '../core/namespaces.ts';
 import type { StaticContext } from '../core/static-context.ts';
@@ -14,6 +15,17 @@ export type Flwor = ExpressionOf<'flwor'>;
 export type Comparing = ExpressionOf<'valueComparison' | 'generalComparison'>;
 /** A link of a path: it takes its items from an `input`, and has predicates. */
 export type Link = ExpressionOf<'step' | 'filter'>;
+
+/** Like `mapChildren`, but it gives back the parent itself if no child has changed. */
+export function mapChanged(parent: Expression, map: (child: Expression) => Expression): Expression {
+  let isChanged = false;
+  const copy = mapChildren(parent, (child) => {
+    const mapped = map(child);
+    isChanged ||= mapped !== child;
+    return mapped;
+  });
+  return isChanged ? copy : parent;
+}
 
 export function literal(value: Atomic, place: Place): Expression {
   return { kind: 'literal', value, place };

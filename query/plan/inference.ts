@@ -41,6 +41,8 @@ const SELECTING = new Set([
 export function infer(expression: Expression, analysis: Analysis): Facts {
   const of = (operand: Expression): Facts => analysis.facts(operand);
   switch (expression.kind) {
+    case 'global':
+      return analysis.factsOfGlobal(expression.global);
     case 'invariant':
     case 'join':
       return of(expression.operand);
@@ -97,8 +99,6 @@ function fromOperands(expression: Expression, operands: readonly Facts[], of: (o
       };
     case 'range':
       return many(AN_INTEGER.item);
-    case 'global':
-      return factsOfType(expression.global.type ?? ANY_SEQUENCE);
     case 'contextItem':
       return one(ANY_ITEM);
     case 'root':

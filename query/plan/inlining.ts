@@ -1,11 +1,20 @@
 /** Puts the values of `let` and the bodies of small functions where they are used. */
-import { childrenOf, childrenOfClause, isLoop, mapChildren } from '../core/children.ts';
+import { childrenOf, childrenOfClause, isLoop } from '../core/children.ts';
 import type { Clause, Expression, Variable } from '../core/expression.ts';
 import type { Analysis } from './analysis.ts';
 import { satisfies } from './facts.ts';
-import { type Flwor, isLink, isNothing, isReferenceTo, startingFrom, startOf } from './forms.ts';
-import { isProbe } from './probes.ts';
+import {
+  calledName,
+  type Flwor,
+  isLink,
+  isNothing,
+  isReferenceTo,
+  mapChanged,
+  startingFrom,
+  startOf,
+} from './forms.ts';
 import { copyOf, isCopyable, substitute } from './substitution.ts';
+import { isServedByIndex } from './twigs.ts';
 
 /** Inlining makes no expression deeper than this, so that it cannot exhaust the stack. */
 const HEIGHT_MAX = 64;
@@ -99,20 +108,33 @@ export function isSmallAndPure(value: Expression, analysis: Analysis): boolean {
   return isSmall && analysis.isPure(value) && analysis.isSilent(value) && isCopyable(value);
 }
 
-/** In `let $all := //a return $all[@id = $x]` the index can do better than the list, however often that is used. */
-function inlineIntoProbes(variable: Variable, path: Expression, within: Expression, analysis: Analysis): Expression {
+/** The indexes can do better with a whole path than with a list of nodes, and search a collection as one. */
+function isWorthRepeating(value: Expression, analysis: Analysis): boolean {
+  const isPath = isLink(value) ? !isServedByIndex(value, analysis) : calledName(value) === 'collection';
+  return isPath && isSmallAndPure(value, analysis);
+}
+
+/** `link` with the value of the variable that it starts from in its place, if that makes it a search of the indexes. */
+function searching(link: Expression, value: Expression, analysis: Analysis): Expression {
+  const whole = startingFrom(link, copyOf(value, analysis));
+  return (isLink(value) ? isServedByIndex(whole, analysis) : link.kind === 'step') ? whole : link;
+}
+
+/** For `let $all := //a return $all[@id = $x]`, however often `$all` is used. */
+function inlineIntoSearches(variable: Variable, value: Expression, within: Expression, analysis: Analysis): Expression {
   if (!analysis.uses(within, variable) || within.kind === 'try' || within.kind === 'function') return within;
-  let isChanged = false;
-  const copy = mapChildren(within, (child) => {
-    const replaced = inlineIntoProbes(variable, path, child, analysis);
-    isChanged ||= replaced !== child;
-    return replaced;
-  });
-  if (isLink(copy) && isReferenceTo(startOf(copy), variable)) {
-    const whole = startingFrom(copy, copyOf(path, analysis));
-    if (isProbe(whole, analysis) && !isProbe(path, analysis)) return whole;
-  }
-  return isChanged ? copy : within;
+  const copy = mapChanged(within, (child) => inlineIntoSearches(variable, value, child, analysis));
+  return isLink(copy) && isReferenceTo(startOf(copy), variable) ? searching(copy, value, analysis) : copy;
+}
+
+/** The same for a variable of the prolog. No `try` can catch its errors, so this is for queries that have none. */
+export function inlineGlobal(expression: Expression, analysis: Analysis): Expression {
+  const start = startOf(expression);
+  if (start === expression || start.kind !== 'global') return expression;
+  const { isExternal, value, type } = start.global;
+  if (isExternal || value === undefined || !isWorthRepeating(value, analysis)) return expression;
+  const isChecked = type !== undefined && !satisfies(analysis.facts(value), type);
+  return isChecked ? expression : searching(expression, value, analysis);
 }
 
 /** The clauses from `start` on, as an expression. */
@@ -130,8 +152,7 @@ export function inlineLets(given: Flwor, analysis: Analysis): Flwor {
     const isInlined = paysToInline(variable, value, scope, analysis);
     let rest = scope;
     if (isInlined) rest = substitute(scope, variable, value, analysis);
-    else if (isLink(value) && isSmallAndPure(value, analysis))
-      rest = inlineIntoProbes(variable, value, scope, analysis);
+    else if (isWorthRepeating(value, analysis)) rest = inlineIntoSearches(variable, value, scope, analysis);
     if (!isInlined && rest === scope) continue;
     const after = index + 1 === flwor.clauses.length ? { clauses: [], body: rest } : (rest as Flwor);
     const before = flwor.clauses.slice(0, isInlined ? index-- : index + 1);

@@ -9,7 +9,7 @@ import { atomic, isNodes, one } from './facts.ts';
 import { cannotFail } from './failure.ts';
 import { call, type Flwor, literal, reference, unfiltered } from './forms.ts';
 import { comparisonsOn } from './join-tables.ts';
-import { substitute } from './substitution.ts';
+import { copyOf, isCopyable, substitute } from './substitution.ts';
 
 type Loop = Clause & { kind: 'for' };
 
@@ -36,13 +36,26 @@ function isMovable(clause: Clause, analysis: Analysis): boolean {
   );
 }
 
+/** Each place gets a copy of its own (CORE-2), since their streams may be open at once. */
+function withValues(
+  given: Expression,
+  values: ReadonlyMap<Variable, Expression>,
+  analysis: Analysis,
+): Expression | undefined {
+  let expression = given;
+  for (const [variable, value] of values) expression = substitute(expression, variable, value, analysis);
+  if (expression === given) return given;
+  return analysis.extent(expression).size <= SIZE_MAX && isCopyable(expression)
+    ? copyOf(expression, analysis)
+    : undefined;
+}
+
 function takeApart(run: readonly Clause[], analysis: Analysis): Parts | undefined {
   const parts: Parts = { loops: [], conditions: [] };
   const values = new Map<Variable, Expression>();
   for (const clause of run) {
-    let [child] = childrenOfClause(clause);
-    for (const [variable, value] of values) child = substitute(child, variable, value, analysis);
-    if (analysis.extent(child).size > SIZE_MAX) return undefined;
+    const child = withValues(childrenOfClause(clause)[0], values, analysis);
+    if (child === undefined) return undefined;
     if (clause.kind === 'let') values.set(clause.variable, child);
     else if (clause.kind !== 'for') parts.conditions.push({ condition: child, after: parts.loops.length - 1 });
     else if (clause.position !== undefined) parts.loops.push({ clause, input: child });
@@ -88,21 +101,20 @@ function asGraph(run: readonly Clause[], observed: Observed, analysis: Analysis)
   if (!reorders && !hasLateCondition(parts, analysis)) return undefined;
   const vertices: JoinVertex[] = [];
   const clauses = [...run];
-  const items: (Clause & { kind: 'let' })[] = [];
-  const resolved = (expression: Expression): Expression =>
-    items.reduce((sofar, { variable, value }) => substitute(sofar, variable, value, analysis), expression);
-  const conditions = parts.conditions.map(({ condition }) => condition);
+  const items = new Map<Variable, Expression>();
   for (const loop of parts.loops) {
     const { clause } = loop;
     const { variable, place } = clause;
     const facts = analysis.facts(loop.input);
-    const input = resolved(loop.input);
+    const input = withValues(loop.input, items, analysis);
+    if (input === undefined) return undefined;
     if (clause.position === undefined && (!reorders || observed !== 'order' || (isNodes(facts) && facts.ordered))) {
       vertices.push({ variable, input, name: variable.name });
       continue;
     }
     // Items that cannot tell their own order are joined by their positions.
-    const position = clause.position ?? { name: `position of ${variable.name}` };
+    if (!isCopyable(input)) return undefined;
+    const position = clause.position ?? { name: 'position()' };
     analysis.assume(position, one(atomic(XS.integer)));
     const own = conditionsOf(clause, analysis);
     clauses.splice(
@@ -113,16 +125,13 @@ function asGraph(run: readonly Clause[], observed: Observed, analysis: Analysis)
     const positions: Expression = { kind: 'range', from: literal(1, place), to: call('count', input), place };
     vertices.push({ variable: position, input: positions, name: variable.name });
     const predicate = { focus: newFocus(), condition: reference(position, place) };
-    items.push({ kind: 'let', variable, value: { kind: 'filter', input, predicate, place }, place });
+    items.set(variable, { kind: 'filter', input: copyOf(input, analysis), predicate, place });
   }
-  const graph: JoinGraph = { vertices, conditions: conditions.map(resolved), isReorderable: reorders, observed };
-  const sizes = [...graph.conditions, ...items.map(({ value }) => value)].map((each) => analysis.extent(each).size);
-  if (sizes.some((size) => size > SIZE_MAX)) return undefined;
-  return [
-    { kind: 'joins', clauses, graph, place: run[0].place },
-    ...items,
-    ...run.filter(({ kind }) => kind === 'let'),
-  ];
+  const conditions = parts.conditions.map(({ condition }) => withValues(condition, items, analysis));
+  if (!conditions.every((condition) => condition !== undefined)) return undefined;
+  const graph: JoinGraph = { vertices, conditions, isReorderable: reorders, observed };
+  const lets = Array.from(items, ([variable, value]): Clause => ({ kind: 'let', variable, value, place: value.place }));
+  return [{ kind: 'joins', clauses, graph, place: run[0].place }, ...lets, ...run.filter(({ kind }) => kind === 'let')];
 }
 
 /** The predicates of a loop as `where` clauses, so that its positions are those of its vertex. */
@@ -139,7 +148,7 @@ function conditionsOf({ variable, input }: Loop, analysis: Analysis): { base: Ex
 function withResultAsLoop(flwor: Flwor, analysis: Analysis): Flwor {
   const { clauses, body } = flwor;
   if (unfiltered(body, analysis).predicates.length === 0) return flwor;
-  const variable = { name: 'the result' };
+  const variable = { name: '' };
   const { place } = body;
   analysis.assume(variable, one(analysis.facts(body).item));
   const loop: Clause = { kind: 'for', variable, position: undefined, allowsEmpty: false, input: body, place };

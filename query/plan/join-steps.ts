@@ -4,8 +4,8 @@ import type { JoinGraph } from '../core/joins.ts';
 import type { Analysis } from './analysis.ts';
 import { type Comparing, filtered, reference } from './forms.ts';
 import { comparisonsOn, mapped } from './join-tables.ts';
-import { isProbe } from './probes.ts';
 import { asPredicate } from './substitution.ts';
+import { isServedByIndex } from './twigs.ts';
 
 /** How a vertex is tied to those that are bound, from the best to the worst. */
 export const TIE = { equality: 0, inequality: 1, none: 2, unready: 3 } as const;
@@ -46,14 +46,14 @@ export class JoinSteps {
   start(vertex: number): { items: Expression; test: Expression; isProbe: boolean } {
     const { variable, input } = this.#graph.vertices[vertex];
     const conditions = this.#conditions(0, vertex);
-    const served = conditions.filter((each) => isProbe(this.#filter(input, vertex, [each]), this.#analysis));
+    const served = conditions.filter((each) => isServedByIndex(this.#filter(input, vertex, [each]), this.#analysis));
     const items = this.#filter(input, vertex, served);
     const test = this.#filter(
       reference(variable, input.place),
       vertex,
       conditions.filter((each) => !served.includes(each)),
     );
-    return { items, test, isProbe: isProbe(items, this.#analysis) };
+    return { items, test, isProbe: isServedByIndex(items, this.#analysis) };
   }
 
   #filter(input: Expression, vertex: number, conditions: readonly Expression[]): Expression {

@@ -15,8 +15,8 @@ import {
   startingFrom,
   unfiltered,
 } from './forms.ts';
-import { isProbe } from './probes.ts';
 import { substitute } from './substitution.ts';
+import { isServedByIndex } from './twigs.ts';
 
 /** Whether a variable can change while all the `steady` ones keep their values. */
 export type Varies = (variable: Variable, steady: ReadonlySet<Variable>) => boolean;
@@ -111,7 +111,7 @@ export function findTable(link: Link, varies: Varies, analysis: Analysis): JoinT
       comparisons.push(joinComparison(found.comparison, key));
     }
   }
-  return { rows: filtered(base, early), row, comparisons, rest, isIndexed: isProbe(link, analysis) };
+  return { rows: filtered(base, early), row, comparisons, rest, isIndexed: isServedByIndex(link, analysis) };
 }
 
 /** `$x = $many`, where only `$x` changes, asks whether a join finds anything. */

@@ -6,10 +6,18 @@
  *          before. So a level that is guessed wrongly costs time, never a result, and a join works through calls.
  */
 import { boundBy, boundByClause, isLoop, mapChildren, mapClause, variablesOf } from '../core/children.ts';
-import type { Clause, Expression, Focus, Predicate, Variable } from '../core/expression.ts';
+import {
+  type Clause,
+  type Expression,
+  type ExpressionOf,
+  type Focus,
+  newFocus,
+  type Predicate,
+  type Variable,
+} from '../core/expression.ts';
 import type { Observed } from '../core/joins.ts';
 import type { Analysis } from './analysis.ts';
-import { isNodes } from './facts.ts';
+import { isNodes, one } from './facts.ts';
 import {
   calledName,
   type Flwor,
@@ -18,13 +26,14 @@ import {
   isReferenceTo,
   type Link,
   predicatesOf,
+  reference,
   startingFrom,
   startOf,
   unfiltered,
 } from './forms.ts';
 import { findJoinGraphs } from './join-graphs.ts';
 import { findMembership, findTable, type Varies } from './join-tables.ts';
-import { isProbe } from './probes.ts';
+import { isServedByIndex } from './twigs.ts';
 
 const OBSERVED: Readonly<Record<string, Observed>> = { count: 'number', exists: 'presence', empty: 'presence' };
 
@@ -153,8 +162,35 @@ export class LoopPlanner {
   #planPath(link: Link, depth: number, isHeld: boolean): Expression {
     const analysis = this.#analysis;
     const table = depth === 0 ? undefined : findTable(link, this.#varies, analysis);
+    const counted =
+      table === undefined && depth > 0 && link.kind === 'step' ? this.#planCountedJoin(link, depth) : undefined;
+    if (counted !== undefined) return counted;
     const operand = this.#planLink(link, depth, isHeld, table !== undefined);
     return table === undefined ? operand : { kind: 'join', operand, table, place: link.place };
+  }
+
+  /** `a/b[@id = $x][1]` is `a ! (b[@id = $x])[1]`. There is often one `a`, and then one table serves all calls. */
+  #planCountedJoin(step: ExpressionOf<'step'>, depth: number): Expression | undefined {
+    const analysis = this.#analysis;
+    const { input, axis, predicates, place } = step;
+    const first = predicates.findIndex((predicate) => analysis.isPositional(predicate));
+    const facts = analysis.facts(input);
+    if (first < 1 || !DOWNWARD.has(axis) || !isNodes(facts) || !facts.ordered || !facts.peers) return undefined;
+    const focus = newFocus();
+    analysis.assume(focus.item, one(facts.item));
+    this.#bind([focus.item], this.#level(input, depth));
+    const joined: Link = { ...step, input: reference(focus.item, place), predicates: predicates.slice(0, first) };
+    if (findTable(joined, this.#varies, analysis) === undefined) return undefined;
+    const body = predicates.slice(first).reduce(
+      (sofar: Expression, each): Expression => ({
+        kind: 'filter',
+        input: sofar,
+        predicate: this.#planPredicate(each, depth, false),
+        place,
+      }),
+      this.#planPath(joined, depth, false),
+    );
+    return { kind: 'each', input: this.#plan(input, depth), focus, body, place };
   }
 
   #planLink(link: Link, depth: number, isHeld: boolean, isJoined: boolean): Expression {
@@ -166,7 +202,7 @@ export class LoopPlanner {
       0,
     );
     const isWhole =
-      isHeld || (own.some((each) => changes(each) && !analysis.isPositional(each)) && isProbe(link, analysis));
+      isHeld || (own.some((each) => changes(each) && !analysis.isPositional(each)) && isServedByIndex(link, analysis));
     const planned = (predicates: readonly Predicate[]): Predicate[] =>
       predicates.map((each) => this.#planPredicate(each, depth, isJoined));
     if (link.kind === 'step' && depth > 0 && !isWhole) {
@@ -180,7 +216,8 @@ export class LoopPlanner {
     // The table of a filter covers the predicates of the filters below it.
     const isCovered = isJoined && link.kind === 'filter';
     let below: Expression;
-    if (!isLink(input) || (!isWhole && this.#level(input, depth) < depth)) below = this.#plan(input, depth);
+    if (isWhole && calledName(input) === 'collection') below = this.#planInPlace(input, depth, 'order');
+    else if (!isLink(input) || (!isWhole && this.#level(input, depth) < depth)) below = this.#plan(input, depth);
     else below = isCovered ? this.#planLink(input, depth, isWhole, true) : this.#planPath(input, depth, isWhole);
     if (link.kind === 'step') return { ...link, input: below, predicates: planned(own) };
     return { ...link, input: below, predicate: planned(own)[0] };

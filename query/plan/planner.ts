@@ -6,22 +6,28 @@
  */
 import { mapChildren } from '../core/children.ts';
 import type { Expression, Parameter } from '../core/expression.ts';
+import type { Program } from '../core/program.ts';
 import type { Analysis } from './analysis.ts';
 import { arrangeClauses } from './clauses.ts';
 import { foldConstants } from './constants.ts';
 import { readFirstRows } from './first-rows.ts';
-import { inlineCall } from './inlining.ts';
+import { inlineCall, inlineGlobal } from './inlining.ts';
 import { LoopPlanner } from './loops.ts';
 import { dropUnobserved } from './observation.ts';
+import { shareRoots } from './roots.ts';
 import { arrangeConditions } from './truth.ts';
 
 /** One rewrite opens the way for another, seldom more often than this. */
 const PASSES_MAX = 5;
 
-/** Each gives back the very expression that it was given if it has nothing to do. */
-const REWRITES: readonly ((expression: Expression, analysis: Analysis) => Expression)[] = [
+/** It gives back the very expression that it was given if it has nothing to do. */
+type Rewrite = (expression: Expression, analysis: Analysis) => Expression;
+export type Planner = (expression: Expression, parameters?: readonly Parameter[]) => Expression;
+
+const REWRITES: readonly Rewrite[] = [
   foldConstants,
   inlineCall,
+  shareRoots,
   arrangeConditions,
   dropUnobserved,
   arrangeClauses,
@@ -29,12 +35,28 @@ const REWRITES: readonly ((expression: Expression, analysis: Analysis) => Expres
   fuseDescendants,
 ];
 
-/** `parameters` are given for the body of a function. */
-export function plan(expression: Expression, analysis: Analysis, parameters?: readonly Parameter[]): Expression {
+function catchesErrors({ body, functions, globals }: Program, analysis: Analysis): boolean {
+  const hasTry = (part: Expression | undefined): boolean => part !== undefined && analysis.catchesErrors(part);
+  return hasTry(body) || functions.some((each) => hasTry(each.body)) || globals.some(({ value }) => hasTry(value));
+}
+
+/** Plans the bodies of one program. `parameters` are given for that of a function. */
+export function planner(program: Program, analysis: Analysis): Planner {
+  const inlinesGlobals = program.globals.some(({ isExternal }) => !isExternal) && !catchesErrors(program, analysis);
+  const rewrites = inlinesGlobals ? [...REWRITES, inlineGlobal] : REWRITES;
+  return (expression, parameters) => plan(expression, parameters, rewrites, analysis);
+}
+
+function plan(
+  expression: Expression,
+  parameters: readonly Parameter[] | undefined,
+  rewrites: readonly Rewrite[],
+  analysis: Analysis,
+): Expression {
   let isChanged = true;
   const simplify = (given: Expression): Expression => {
     const before = mapChildren(given, simplify);
-    const after = REWRITES.reduce((sofar, rewrite) => rewrite(sofar, analysis), before);
+    const after = rewrites.reduce((sofar, rewrite) => rewrite(sofar, analysis), before);
     isChanged ||= after !== before;
     return after;
   };

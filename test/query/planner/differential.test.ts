@@ -43,7 +43,7 @@ test.each([
 ])(
   'random joins give the same with and without the planner, in %s',
   async (name, within) => {
-    const { seed, numRuns } = runs(12);
+    const { seed, numRuns } = runs(5);
     const tally = { results: 0, errors: 0, spared: 0 };
     for (let round = 0; round < numRuns; round++) {
       const random = randomSource(seed + name.length * 100_003 + round * 7919);

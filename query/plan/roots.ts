@@ -1,0 +1,60 @@
+/** In `//a[@id = //b/@ref]` the inner path starts at the root of each `a`. That is one node, which makes the path invariant. */
+import type { Clause, Expression, Predicate, Variable } from '../core/expression.ts';
+import type { Analysis } from './analysis.ts';
+import { isNodes } from './facts.ts';
+import { isLink, isReferenceTo, mapChanged, operandOf, startOf } from './forms.ts';
+
+/** A cheap expression for the root of all items of a path. It fails only if the path or their own roots would. */
+function sharedRoot(path: Expression, analysis: Analysis): Expression | undefined {
+  const start = startOf(path);
+  if (!isLink(path) || !isNodes(analysis.facts(path)) || !analysis.facts(start).atMostOne) return undefined;
+  const isPlain = ({ kind }: Expression): boolean => ['literal', 'variable', 'global', 'contextItem'].includes(kind);
+  if (isPlain(start)) return { kind: 'root', operand: start, place: start.place };
+  const operand = start.kind === 'root' ? start.operand : operandOf(start, 'doc');
+  return operand !== undefined && isPlain(operand) ? start : undefined;
+}
+
+/** `item` is bound to the items of `path`. */
+function withRootOf(path: Expression, item: Variable, within: Expression, analysis: Analysis): Expression {
+  if (!analysis.readsRoots(within)) return within;
+  const root = sharedRoot(path, analysis);
+  const replace = (given: Expression): Expression => {
+    if (root === undefined || !analysis.readsRoots(given) || !analysis.uses(given, item)) return given;
+    if (given.kind === 'root' && isReferenceTo(given.operand, item)) return { ...root, place: given.place };
+    return mapChanged(given, replace);
+  };
+  return replace(within);
+}
+
+export function shareRoots(expression: Expression, analysis: Analysis): Expression {
+  const inPredicate = (predicate: Predicate): Predicate => {
+    const condition = withRootOf(expression, predicate.focus.item, predicate.condition, analysis);
+    return condition === predicate.condition ? predicate : { ...predicate, condition };
+  };
+  switch (expression.kind) {
+    case 'step': {
+      const predicates = expression.predicates.map(inPredicate);
+      return predicates.every((each, at) => each === expression.predicates[at])
+        ? expression
+        : { ...expression, predicates };
+    }
+    case 'filter': {
+      const predicate = inPredicate(expression.predicate);
+      return predicate === expression.predicate ? expression : { ...expression, predicate };
+    }
+    case 'path':
+    case 'each': {
+      const body = withRootOf(expression.input, expression.focus.item, expression.body, analysis);
+      return body === expression.body ? expression : { ...expression, body };
+    }
+    case 'flwor': {
+      const inLoop = (sofar: Expression, clause: Clause): Expression => {
+        if (clause.kind !== 'for' || !analysis.readsRoots(sofar)) return sofar;
+        return mapChanged(sofar, (child) => withRootOf(clause.input, clause.variable, child, analysis));
+      };
+      return expression.clauses.reduce(inLoop, expression);
+    }
+    default:
+      return expression;
+  }
+}
