@@ -22,7 +22,10 @@ export function asCondition(expression: Expression, analysis: Analysis): Express
   const name = calledName(expression);
   const operand = operandOf(expression, 'boolean', 'not', 'exists', 'empty');
   if (operand === undefined) {
-    return isNodes(analysis.facts(expression)) ? seenAs('presence', expression, analysis) : expression;
+    if (!isNodes(analysis.facts(expression))) return expression;
+    // Any item may stand in for a node there, but only a node is always true.
+    const seen = seenAs('presence', expression, analysis);
+    return isNodes(analysis.facts(seen)) ? seen : call('exists', seen);
   }
   if (name === 'exists' || name === 'empty') {
     return !isNodes(analysis.facts(operand)) ? expression : name === 'exists' ? operand : call('not', operand);

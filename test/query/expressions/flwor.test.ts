@@ -23,6 +23,7 @@ gives([
   ['for tumbling window $w in 1 to 5 start at $s when true() only end at $e when $e > $s return sum($w)', 3, 7],
   ['for sliding window $w in 1 to 3 start previous $p when $p end next $n when empty($n) return sum($w)', 5, 3],
   ['(for $a in 1 to 3 return function() { $a }) ! .()', 1, 2, 3],
+  ['not(for $a in 1 to 2 return <e/>), boolean(for $a in (0, 1)[. = 0] return <e/>)', false, true],
   ['head(for $a in 1 to 999999999999 where $a > 2 return $a)', 3],
 ]);
 
