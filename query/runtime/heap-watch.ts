@@ -3,8 +3,10 @@ import { limitError } from '../../base/limits.ts';
 
 /** Asking for the heap's size takes microseconds, so it is done only after this long. */
 const CHECK_MS = 10;
-/** Of the heap that was free when it was first looked at. */
+/** Of the heap that was free when the least was in use. */
 const SHARE_MAX = 0.7;
+/** V8's limit includes this much for new objects, which nothing that is kept can use. */
+const NURSERY_BYTES = 48 * 1024 * 1024;
 /** A collection takes long, so after one the heap may pass the bound by this share of it before the next. */
 const SLACK = 0.25;
 const REMEDY = 'Narrow the query, read its result with iterate(), or raise';
@@ -16,7 +18,7 @@ const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8');
 export class HeapWatch {
   readonly #memoryBytes: number;
   #checkedAt: number;
-  #heapBytesMax = 0;
+  #leastBytes = Number.POSITIVE_INFINITY;
   /** The least that has been in use since the query last took over the thread. */
   #baseBytes = Number.POSITIVE_INFINITY;
   #collectAtBytes = 0;
@@ -36,13 +38,19 @@ export class HeapWatch {
     if (!isBounded && now - this.#checkedAt < CHECK_MS) return;
     this.#checkedAt = now;
     const { used_heap_size: used, heap_size_limit: limit } = v8().getHeapStatistics();
-    this.#heapBytesMax ||= used + SHARE_MAX * (limit - used);
-    if (used > this.#heapBytesMax) {
-      const megabytes = Math.round(this.#heapBytesMax / 2 ** 20);
-      throw limitError('the megabytes of heap in use while a query runs', megabytes, `${REMEDY} --max-old-space-size.`);
-    }
+    this.#leastBytes = Math.min(this.#leastBytes, used);
+    const room = SHARE_MAX * (Math.max(limit - NURSERY_BYTES, limit / 4) - this.#leastBytes);
+    if (used > this.#leastBytes + room) this.#checkRoom(room);
     this.#baseBytes = Math.min(this.#baseBytes, used);
     if (used - this.#baseBytes > this.#memoryBytes && used > this.#collectAtBytes) this.#checkLive();
+  }
+
+  /** It goes on only if a collection frees enough to be worth its time. */
+  #checkRoom(room: number): void {
+    collectGarbage();
+    if (v8().getHeapStatistics().used_heap_size <= this.#leastBytes + (1 - SLACK) * room) return;
+    const megabytes = Math.round((this.#leastBytes + room) / 2 ** 20);
+    throw limitError('the megabytes of heap in use while a query runs', megabytes, `${REMEDY} --max-old-space-size.`);
   }
 
   /** What is in use may be garbage, and only a collection tells. */

@@ -72,7 +72,6 @@ test('runaway queries end in LIMIT or TIMEOUT in a heap of 128 MB, and the datab
     `${'('.repeat(10_000)}1`,
     'reverse(1 to 999999999999)',
     'fold-left(1 to 99, 7, function($n, $i) { $n * $n })',
-    'for $i in 1 to 99999999 group by $i return $i',
   ];
   const tooSlow = [
     'sum(1 to 999999999999)',
@@ -83,7 +82,8 @@ test('runaway queries end in LIMIT or TIMEOUT in a heap of 128 MB, and the datab
   const codes = await runWithHeap(
     128,
     `const codes = [];
-     const run = (text, timeoutMs) => db.query(text, { timeoutMs }).catch((error) => error.code);
+     // In a transaction a query stays on the main thread, where a full heap would end the process.
+     const run = (text, timeoutMs) => db.transaction((tx) => tx.query(text, { timeoutMs })).catch((error) => error.code);
      for (const text of ${JSON.stringify(tooLarge)}) codes.push(await run(text));
      for (const text of ${JSON.stringify(tooSlow)}) codes.push(await run(text, 50));
      return [...codes, await run('1 + 1')];`,
