@@ -7,7 +7,6 @@ import { planOf } from '../../query/explain/outline.ts';
 import type { PlanData } from '../../query/explain/plan.ts';
 import { printExpression } from '../../query/explain/print.ts';
 import { Recording } from '../../query/explain/recording.ts';
-import { categoryOf } from '../../query/normalize/updating.ts';
 import { type OutputParameters, outputParameters } from '../../query/output/parameters.ts';
 import { serialize, serializeEvents, serializeInPieces } from '../../query/output/serialize.ts';
 import { Run } from '../../query/runtime/run.ts';
@@ -122,14 +121,8 @@ export class Evaluation {
     return { next: () => guarded(() => pieces.next()) };
   }
 
-  /** Leaves the pending updates with the run. */
+  /** Leaves the pending updates with the run. A query that gives a value has none, and runs for its errors alone. */
   gatherUpdates(): void {
-    if (!this.isUpdating && categoryOf(this.query.program.body) === 'simple') {
-      throw invalidArgument(
-        'This query gives a value and changes nothing. Run it with query; update is for insert, delete, replace, ' +
-          'rename and put.',
-      );
-    }
     this.query.all(this.run, this.input);
   }
 

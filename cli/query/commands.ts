@@ -1,6 +1,6 @@
 /** The commands `query`, `update` and `shell`. */
 import type { Command } from 'commander';
-import { DeweyError } from '../../base/errors.ts';
+import { DeweyError, invalidArgument } from '../../base/errors.ts';
 import { withDatabase } from '../access.ts';
 import { EXIT_FAILURE } from '../failures.ts';
 import { readQuery } from '../inputs.ts';
@@ -71,6 +71,9 @@ async function runText(
   await withDatabase(folder, isUpdate ? 'write' : 'read', async (db) => {
     const runner = new Runner(db, text, flags, CHANNEL, await contextDocument(db, flags.doc));
     try {
+      if (isUpdate && !explains && !(await runner.isUpdating())) {
+        throw invalidArgument('This query has no insert, delete, replace, rename or put. Run it with deweydb query.');
+      }
       await (explains ? runner.explain() : isUpdate ? runner.update() : runner.query());
     } catch (error) {
       if (!(error instanceof DeweyError)) throw error;

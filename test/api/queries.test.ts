@@ -160,7 +160,7 @@ describe('variables', () => {
 describe('calls', () => {
   it.each([
     ['query', 'delete node /*', IN_SHOP, 'INVALID_ARGUMENT', 'with update'],
-    ['update', '//item', IN_SHOP, 'INVALID_ARGUMENT', 'with query'],
+    ['update', 'copy $c := () modify () return 1', undefined, 'XUTY0013', 'one node'],
     ['query', '1', { varaibles: {} }, 'INVALID_ARGUMENT', 'Did you mean variables?'],
     ['query', '1', { forUpdate: true }, 'INVALID_ARGUMENT', 'no option "forUpdate"'],
     ['query', '1', { ...IN_SHOP, contextItem: 1 }, 'INVALID_ARGUMENT', 'not both'],
@@ -176,9 +176,9 @@ describe('calls', () => {
     expect((await db.stats()).snapshots.open).toBe(0);
   });
 
-  it('commit nothing for a vacuous update', async () => {
+  it('commit nothing for an update that has nothing to change', async () => {
     const db = await withDocument(SHOP);
-    expect(await db.update('()')).toEqual({ sequence: 1 });
+    for (const text of ['()', '//item']) expect(await db.update(text, IN_SHOP)).toEqual({ sequence: 1 });
   });
 
   it('never take one setting for another, nor an old module for a new one', async () => {

@@ -53,6 +53,16 @@ test('a missed default namespace gets a hint that works, and other empty results
   expect([stdout, stderr]).toEqual(['Nothing changed\nCommitted as commit 2\n', missed.stderr]);
 });
 
+test('each command refuses the queries of the other', async () => {
+  const folder = await folderWithDatabase(BOOKS);
+  const [update, query] = [
+    await deweydb(folder, 'update', 'db', '//book'),
+    await deweydb(folder, 'query', 'db', 'delete node //book'),
+  ];
+  expect(update).toMatchObject({ status: 1, stdout: '', stderr: expect.stringContaining('with deweydb query') });
+  expect(query).toMatchObject({ status: 1, stdout: '', stderr: expect.stringContaining('update') });
+});
+
 test('files are read only when asked for, and only in the folder of the query', async () => {
   const folder = await folderWithDatabase(BOOKS);
   const outer = folderWith({
