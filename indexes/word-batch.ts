@@ -1,57 +1,31 @@
-/** Turns nodes into postings that are sorted by word, with no string or object for a word. */
+/** Turns nodes into postings that are sorted by word. It holds numbers for their words, and not their texts. */
 import { ByteWriter, compareBytes, copyBytes } from '../base/bytes.ts';
 import type { Steps } from '../base/slices.ts';
 import { withRoom } from '../btree/entries.ts';
 import { bitLength } from './word-bits.ts';
 import { POSITIONS_MAX, type Posting } from './word-chunks.ts';
 import { WordSplitter } from './word-splitter.ts';
+import { WORD, WordTable, withFields } from './word-table.ts';
 
-/** The fields of the three tables, which are runs of 32-bit numbers. */
-const NODE = { labelStart: 0, labelEnd: 1, textEnd: 2, words: 3, fields: 4 } as const;
-const WORD = { hash: 0, start: 1, length: 2, first: 3, last: 4, node: 5, count: 6, fields: 7 } as const;
-const USE = { next: 0, node: 1, position: 2, fields: 3 } as const;
+/** Where a node's label starts, and its first word's *place*: its number among all the words that were read. */
+const NODE = { labelStart: 0, place: 1, fields: 2 } as const;
 
 const WORK_PER_STEP = 4096;
-/** A byte of text takes about this many once its words are in the tables. */
-const BYTES_PER_TEXT_BYTE = 4;
-const NONE = -1;
+/** A longer text is split later, in steps. */
+const SPLIT_AT_ONCE_BYTES = 64 * 1024;
+/** What the objects of a text that waits take. */
+const WAITING_BYTES = 256;
+/** One number when it is read, and one when it is sorted. */
+const USE_BYTES = 8;
+/** A table gives the node of every 2 ** this many places. */
+const SIGNPOST_BITS = 4;
 
-function withFields(table: Int32Array, length: number): Int32Array {
-  if (length <= table.length) return table;
-  const larger = new Int32Array(2 * length);
-  larger.set(table);
-  return larger;
+interface Text {
+  readonly label: Buffer;
+  readonly bytes: Buffer;
 }
 
-/** The values of some nodes, in document order. They are only copied, so that even the longest is split in steps. */
-export class Texts {
-  readonly labels = new ByteWriter();
-  readonly values = new ByteWriter();
-  nodes: Int32Array = new Int32Array(4 * NODE.fields);
-  size = 0;
-
-  get weightBytes(): number {
-    return BYTES_PER_TEXT_BYTE * this.values.length + this.labels.length + 4 * NODE.fields * this.size;
-  }
-
-  endsBefore(label: Buffer, labelLength: number): boolean {
-    if (this.size === 0) return true;
-    const start = this.nodes[NODE.fields * (this.size - 1) + NODE.labelStart];
-    return compareBytes(this.labels.bytes, start, this.labels.length - start, label, labelLength) < 0;
-  }
-
-  add(label: Buffer, labelLength: number, bytes: Buffer, start: number, length: number): void {
-    const at = NODE.fields * this.size++;
-    this.nodes = withFields(this.nodes, at + NODE.fields);
-    this.nodes[at + NODE.labelStart] = this.labels.length;
-    this.labels.copy(label, 0, labelLength);
-    this.values.copy(bytes, start, length);
-    this.nodes[at + NODE.labelEnd] = this.labels.length;
-    this.nodes[at + NODE.textEnd] = this.values.length;
-  }
-}
-
-/** The postings of `Texts`. After `build` it stands on each word in turn, and within a word on each posting. */
+/** It takes nodes in document order. After `sort` it stands on each word in turn, and within a word on each posting. */
 export class WordBatch implements Posting {
   label: Buffer = Buffer.allocUnsafe(48);
   length = 0;
@@ -59,69 +33,111 @@ export class WordBatch implements Posting {
   count = 0;
   endsNode = false;
   valid = false;
-  readonly spellings = new ByteWriter();
+  readonly table = new WordTable();
   wordStart = 0;
   wordLength = 0;
-  readonly #texts: Texts;
   readonly #splitter = new WordSplitter();
-  readonly #positions: number[] = [];
-  #words: Int32Array = new Int32Array(2 * WORD.fields);
-  #wordsEnd = 0;
-  /** Each word's occurrences are a linked list. */
-  #uses: Int32Array;
-  #usesEnd = 0;
-  /** Open addressing: where a word is in `#words`, plus 1. */
-  #slots = new Int32Array(16);
-  /** Unknown to the texts, so that none can be made to collide. */
-  readonly #seed = (Math.random() * 2 ** 32) | 0;
-  #sorted: Int32Array = new Int32Array(0);
+  readonly #labels = new ByteWriter();
+  /** An entry after the last node's says where that ends. */
+  #nodes: Int32Array = new Int32Array(4 * NODE.fields);
+  #nodesEnd = 0;
+  /** The word at each place. A negative number stands for so many places whose words have no positions there. */
+  #read: Int32Array = new Int32Array(16);
+  #readEnd = 0;
+  #place = 0;
+  readonly #waiting: Text[] = [];
+  #waitingBytes = 0;
+  /** Once sorted: the words in order, and their places in that order. */
+  #words: Int32Array = this.#read;
+  #places: Int32Array = this.#read;
+  #signposts: Int32Array = this.#read;
   #rank = 0;
-  #use = NONE;
-  /** While splitting: the node, and how many of its words have been read. */
-  #node = 0;
-  #position = 0;
+  #use = 0;
+  #usesEnd = 0;
+  readonly #positions: number[] = [];
 
-  constructor(texts: Texts) {
-    this.#texts = texts;
-    this.#uses = new Int32Array(Math.min(texts.values.length >> 1, 1 << 22));
+  /** 0 if it has no words. */
+  get weightBytes(): number {
+    if (this.#readEnd + this.#waiting.length === 0) return 0;
+    const nodeBytes = this.#labels.length + 4 * this.#nodesEnd;
+    return USE_BYTES * this.#readEnd + nodeBytes + this.table.weightBytes + this.#waitingBytes;
   }
 
-  *build(): Steps {
-    const { nodes, values, size } = this.#texts;
-    if (size > 0) this.#splitter.reset(values.bytes, 0, nodes[NODE.textEnd]);
-    while (this.#node < NODE.fields * size) yield this.#splitSome();
-    yield* this.#sort();
+  endsBefore(label: Buffer, labelLength: number): boolean {
+    const last = this.#waiting.at(-1)?.label;
+    if (last !== undefined) return compareBytes(last, 0, last.length, label, labelLength) < 0;
+    const start = this.#nodesEnd === 0 ? 0 : this.#nodes[this.#nodesEnd - NODE.fields + NODE.labelStart];
+    return compareBytes(this.#labels.bytes, start, this.#labels.length - start, label, labelLength) < 0;
+  }
+
+  add(label: Buffer, labelLength: number, bytes: Buffer, start: number, length: number): void {
+    if (length > SPLIT_AT_ONCE_BYTES || this.#waiting.length > 0) {
+      const copy = Buffer.from(bytes.subarray(start, start + length));
+      this.#waiting.push({ label: Buffer.from(label.subarray(0, labelLength)), bytes: copy });
+      this.#waitingBytes += 2 * length + labelLength + WAITING_BYTES;
+      return;
+    }
+    this.#splitter.reset(bytes, start, start + length);
+    this.#split(length);
+    this.#endNode(label, labelLength);
+  }
+
+  *sort(): Steps {
+    for (const { label, bytes } of this.#waiting.splice(0)) {
+      for (this.#splitter.reset(bytes); this.#split(WORK_PER_STEP); ) yield;
+      yield this.#endNode(label, label.length);
+    }
+    this.#words = yield* this.table.sorted();
+    const { words } = this.table;
+    let total = 0;
+    // Each word's count becomes where its places start, and as they are dealt out, where they end.
+    for (const word of this.#words) {
+      total += words[word + WORD.uses];
+      words[word + WORD.uses] = total - words[word + WORD.uses];
+    }
+    this.#places = new Int32Array(total);
+    this.#signposts = new Int32Array((this.#place >> SIGNPOST_BITS) + 1);
+    this.#place = 0;
+    for (let from = 0; from < this.#readEnd; from += WORK_PER_STEP) {
+      yield this.#deal(from, Math.min(this.#readEnd, from + WORK_PER_STEP));
+    }
+    for (let post = 0, node = 0; post << SIGNPOST_BITS < this.#place; post++) {
+      while (this.#nodes[node + NODE.fields + NODE.place] <= post << SIGNPOST_BITS) node += NODE.fields;
+      this.#signposts[post] = node;
+    }
   }
 
   nextWord(): boolean {
-    if (this.#rank === this.#sorted.length) return false;
-    const word = this.#sorted[this.#rank++];
-    this.wordStart = this.#words[word + WORD.start];
-    this.wordLength = this.#words[word + WORD.length];
-    this.#use = this.#words[word + WORD.first];
+    if (this.#rank === this.#words.length) return false;
+    const word = this.#words[this.#rank++];
+    const { words } = this.table;
+    this.wordStart = words[word + WORD.start];
+    this.wordLength = words[word + WORD.length];
+    this.#use = this.#usesEnd;
+    this.#usesEnd = words[word + WORD.uses];
     return this.next();
   }
 
   next(): boolean {
     let use = this.#use;
-    this.valid = use !== NONE;
-    if (use === NONE) return false;
-    const uses = this.#uses;
-    const { nodes, labels } = this.#texts;
-    const node = uses[use + USE.node];
+    this.valid = use < this.#usesEnd;
+    if (!this.valid) return false;
+    const places = this.#places;
+    const nodes = this.#nodes;
+    let node = this.#signposts[places[use] >> SIGNPOST_BITS];
+    while (nodes[node + NODE.fields + NODE.place] <= places[use]) node += NODE.fields;
+    const first = nodes[node + NODE.place];
+    const end = nodes[node + NODE.fields + NODE.place];
     let count = 0;
-    for (; use !== NONE && uses[use + USE.node] === node; use = uses[use + USE.next]) {
-      this.#positions[count++] = uses[use + USE.position];
-    }
+    for (; use < this.#usesEnd && places[use] < end; use++) this.#positions[count++] = places[use] - first;
     this.#use = use;
-    const lastPosition = nodes[node + NODE.words] - 1;
     this.count = count;
-    this.sizeBits = bitLength(lastPosition);
-    this.endsNode = count <= POSITIONS_MAX && this.#positions[count - 1] === lastPosition;
+    this.sizeBits = bitLength(end - first - 1);
+    this.endsNode = count <= POSITIONS_MAX && places[use - 1] === end - 1;
     const start = nodes[node + NODE.labelStart];
-    const length = nodes[node + NODE.labelEnd] - start;
+    const length = nodes[node + NODE.fields + NODE.labelStart] - start;
     this.label = withRoom(this.label, length);
-    this.length = copyBytes(labels.bytes, start, length, this.label, 0);
+    this.length = copyBytes(this.#labels.bytes, start, length, this.label, 0);
     return true;
   }
 
@@ -129,114 +145,52 @@ export class WordBatch implements Posting {
     return this.#positions[index];
   }
 
-  #splitSome(): void {
+  /** Reads at most so many words of the splitter's text. True if there may be more. */
+  #split(wordsMax: number): boolean {
     const splitter = this.#splitter;
-    const { nodes, values, size } = this.#texts;
-    this.#uses = withFields(this.#uses, this.#usesEnd + USE.fields * Math.min(WORK_PER_STEP, values.length));
-    for (let work = 0; work < WORK_PER_STEP; work++) {
-      if (splitter.next()) {
-        this.#addUse(this.#intern(splitter.word, splitter.length));
-        continue;
-      }
-      const node = this.#node;
-      nodes[node + NODE.words] = this.#position;
-      this.#position = 0;
-      this.#node += NODE.fields;
-      if (this.#node === NODE.fields * size) return;
-      splitter.reset(values.bytes, nodes[node + NODE.textEnd], nodes[this.#node + NODE.textEnd]);
+    const { table } = this;
+    const read = withFields(this.#read, this.#readEnd + wordsMax);
+    const node = this.#nodesEnd;
+    let end = this.#readEnd;
+    let count = 0;
+    for (; count < wordsMax && splitter.next(); count++) {
+      const word = table.numberOf(splitter.word, splitter.length);
+      const { words } = table;
+      const inNode = words[word + WORD.lastNode] === node ? words[word + WORD.usesInNode] : 0;
+      words[word + WORD.lastNode] = node;
+      if (inNode <= POSITIONS_MAX) {
+        words[word + WORD.usesInNode] = inNode + 1;
+        words[word + WORD.uses]++;
+        read[end++] = word;
+      } else if (read[end - 1] < 0) read[end - 1]--;
+      else read[end++] = -1;
     }
+    this.#read = read;
+    this.#readEnd = end;
+    this.#place += count;
+    return count === wordsMax;
   }
 
-  #addUse(word: number): void {
-    const words = this.#words;
-    const uses = this.#uses;
-    const position = this.#position++;
-    if (words[word + WORD.node] !== this.#node) words[word + WORD.count] = 0;
-    else if (words[word + WORD.count] > POSITIONS_MAX) return;
-    const use = this.#usesEnd;
-    this.#usesEnd += USE.fields;
-    uses[use + USE.next] = NONE;
-    uses[use + USE.node] = this.#node;
-    uses[use + USE.position] = position;
-    if (words[word + WORD.node] === NONE) words[word + WORD.first] = use;
-    else uses[words[word + WORD.last] + USE.next] = use;
-    words[word + WORD.last] = use;
-    words[word + WORD.node] = this.#node;
-    words[word + WORD.count]++;
+  /** A node without words is left out. */
+  #endNode(label: Buffer, labelLength: number): void {
+    if (this.#place === this.#nodes[this.#nodesEnd + NODE.place]) return;
+    this.#labels.copy(label, 0, labelLength);
+    this.#nodesEnd += NODE.fields;
+    this.#nodes = withFields(this.#nodes, this.#nodesEnd + NODE.fields);
+    this.#nodes[this.#nodesEnd + NODE.labelStart] = this.#labels.length;
+    this.#nodes[this.#nodesEnd + NODE.place] = this.#place;
   }
 
-  #intern(spelling: Buffer, length: number): number {
-    let hash = this.#seed;
-    for (let index = 0; index < length; index++) hash = Math.imul(hash ^ spelling[index], 0x01000193);
-    hash ^= hash >>> 15;
-    const slots = this.#slots;
-    const words = this.#words;
-    const { bytes } = this.spellings;
-    let slot = hash & (slots.length - 1);
-    for (; slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {
-      const word = slots[slot] - 1;
-      if (words[word + WORD.hash] !== hash) continue;
-      if (compareBytes(bytes, words[word + WORD.start], words[word + WORD.length], spelling, length) === 0) return word;
+  #deal(from: number, to: number): void {
+    const { words } = this.table;
+    const read = this.#read;
+    const places = this.#places;
+    let place = this.#place;
+    for (let at = from; at < to; at++) {
+      const word = read[at];
+      if (word < 0) place -= word;
+      else places[words[word + WORD.uses]++] = place++;
     }
-    return this.#addWord(slot, hash, spelling, length);
-  }
-
-  #addWord(slot: number, hash: number, spelling: Buffer, length: number): number {
-    const word = this.#wordsEnd;
-    this.#wordsEnd += WORD.fields;
-    const words = withFields(this.#words, this.#wordsEnd);
-    this.#words = words;
-    words[word + WORD.hash] = hash;
-    words[word + WORD.start] = this.spellings.length;
-    words[word + WORD.length] = length;
-    words[word + WORD.node] = NONE;
-    this.spellings.copy(spelling, 0, length);
-    this.#slots[slot] = word + 1;
-    if (2 * this.#wordsEnd > WORD.fields * this.#slots.length) this.#growSlots();
-    return word;
-  }
-
-  #growSlots(): void {
-    const slots = new Int32Array(4 * this.#slots.length);
-    for (let word = 0; word < this.#wordsEnd; word += WORD.fields) {
-      let slot = this.#words[word + WORD.hash] & (slots.length - 1);
-      while (slots[slot] !== 0) slot = (slot + 1) & (slots.length - 1);
-      slots[slot] = word + 1;
-    }
-    this.#slots = slots;
-  }
-
-  /** A merge sort, since the built-in one cannot pause. */
-  *#sort(): Steps {
-    const size = this.#wordsEnd / WORD.fields;
-    let source = new Int32Array(size);
-    let target = new Int32Array(size);
-    for (let index = 0; index < size; index++) source[index] = index * WORD.fields;
-    for (let width = 1; width < size; width *= 2) {
-      for (let at = 0; at < size; ) {
-        const middle = Math.min(size, at + width);
-        const end = Math.min(size, middle + width);
-        for (let left = at, right = middle; at < end; ) {
-          const takesLeft = right === end || (left < middle && this.#isBefore(source[left], source[right]));
-          target[at++] = source[takesLeft ? left++ : right++];
-          if (at % WORK_PER_STEP === 0) yield;
-        }
-      }
-      [source, target] = [target, source];
-    }
-    this.#sorted = source;
-  }
-
-  #isBefore(left: number, right: number): boolean {
-    const words = this.#words;
-    const { bytes } = this.spellings;
-    const leftStart = words[left + WORD.start];
-    const rightStart = words[right + WORD.start];
-    const shorter = Math.min(words[left + WORD.length], words[right + WORD.length]);
-    for (let index = 0; index < shorter; index++) {
-      const difference = bytes[leftStart + index] - bytes[rightStart + index];
-      if (difference !== 0) return difference < 0;
-    }
-    return shorter < words[right + WORD.length];
+    this.#place = place;
   }
 }

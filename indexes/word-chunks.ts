@@ -22,8 +22,30 @@ export const CHUNK_POSTINGS_MAX = 48;
 /** What a value may take in the smallest pages, so that chunks are the same in all. */
 export const CHUNK_BYTES_MAX = entryPartBytesMax(1024);
 
-const SIZE_FIELD = { width: 4, escape: 15 } as const;
-const ORDER = { kept: 2, added: 1, division: 2, count: 0, gapMax: 20 } as const;
+const ORDER = { kept: 2, field: 2, count: 0, firstGap: 4, gapMax: 20 } as const;
+const SIZE_BITS_MAX = 30;
+/** In place of the number of divisions after the one that differs: they are those of the label before. */
+const SAME_TAIL = 0;
+
+/** How a label's numbers are spaced. Each is stored as how many strides it is above the least. */
+interface Spacing {
+  readonly stride: number;
+  readonly leastInner: number;
+  readonly leastLast: number;
+  readonly order: number;
+}
+
+/**
+ * Where text and elements alternate, as they do with indentation, elements are numbered 5, 9, 13 and texts 3, 7, 11.
+ * Other imported nodes have any odd number, and inserted ones any at all.
+ */
+const SPACINGS: readonly Spacing[] = [
+  { stride: 4, leastInner: 5, leastLast: 3, order: 0 },
+  { stride: 2, leastInner: 1, leastLast: 3, order: 1 },
+  { stride: 1, leastInner: 1, leastLast: 1, order: 2 },
+];
+/** A narrower spacing is worth naming for a label with this many numbers. */
+const NUMBERS_TO_CHANGE = 3;
 /** The longest label in the largest pages bounds a label's divisions, and a posting's bytes at three for each. */
 const DIVISIONS_MAX = entryPartBytesMax(32_768);
 
@@ -72,6 +94,7 @@ export class ChunkWriter {
   #new = new Float64Array(DIVISIONS_MAX);
   #oldDepth = 0;
   #kept = 0;
+  #spacing = 0;
   #order = 0;
 
   begin(sink: EntrySink, word: Buffer, start: number, length: number, postingsMax = CHUNK_POSTINGS_MAX): void {
@@ -93,10 +116,7 @@ export class ChunkWriter {
       const before = bits.length;
       this.#writeLabel(depth);
       this.#writeOccurrences(posting);
-      if (bits.length > 8 * CHUNK_BYTES_MAX) {
-        bits.cut(before);
-        this.finish();
-      }
+      if (bits.length > 8 * CHUNK_BYTES_MAX) this.#endChunk(before);
     }
     if (this.#count++ === 0) this.#startChunk(posting);
     this.#new = this.#old;
@@ -105,19 +125,24 @@ export class ChunkWriter {
   }
 
   finish(): void {
-    if (this.#count === 0) return;
-    const { bytes, length } = this.#bits;
+    if (this.#count > 0) this.#endChunk(this.#bits.length);
+  }
+
+  #endChunk(bitCount: number): void {
+    const { bytes } = this.#bits;
+    const length = this.#bits.cut(bitCount);
     bytes[0] = this.#count;
     this.#count = 0;
-    this.#sink?.add(this.#key, this.#keyLength, bytes, 0, (length + 7) >> 3);
+    this.#sink?.add(this.#key, this.#keyLength, bytes, 0, length);
   }
 
   #startChunk(posting: Posting): void {
     this.#key = withRoom(this.#key, this.#prefixLength + posting.length);
     this.#keyLength = copyBytes(posting.label, 0, posting.length, this.#key, this.#prefixLength);
     this.#kept = 0;
-    this.#order = 0;
-    this.#bits.cut(8);
+    this.#spacing = 0;
+    this.#order = ORDER.firstGap;
+    this.#bits.restart();
     this.#writeOccurrences(posting);
   }
 
@@ -128,39 +153,56 @@ export class ChunkWriter {
     const oldDepth = this.#oldDepth;
     let kept = 1;
     while (kept < oldDepth && divisions[kept] === old[kept]) kept++;
-    bits.field(kept === this.#kept ? 1 : 0, 1);
-    if (kept !== this.#kept) bits.code(kept - 1, ORDER.kept);
-    this.#kept = kept;
     const gap = divisions[kept] - (kept < oldDepth ? old[kept] : 0);
-    const half = isOdd(gap) ? 0 : gap / 2;
-    bits.code(half, this.#order);
-    if (half === 0) bits.code(gap, 0);
-    this.#order = nextOrder(this.#order, half);
-    bits.code(depth - kept - 1, ORDER.added);
-    for (let index = kept + 1; index < depth; index++) {
-      const division = divisions[index];
-      const isSame = index < oldDepth && division === old[index];
-      bits.field(isSame ? 1 : 0, 1);
-      if (isSame) continue;
-      bits.code(isOdd(division) ? (division + 1) / 2 : 0, ORDER.division);
-      if (!isOdd(division)) bits.code(division, 0);
+    let end = depth === oldDepth ? kept + 1 : depth;
+    for (let index = end; index < depth; index++) if (divisions[index] !== old[index]) end = depth;
+    const isSameTail = depth === oldDepth && end === kept + 1;
+    let spacing = end - kept < NUMBERS_TO_CHANGE && kept === this.#kept ? this.#spacing : 0;
+    while (!this.#isSpaced(SPACINGS[spacing], gap, kept + 1, end)) spacing++;
+    if (kept === this.#kept && spacing === this.#spacing) bits.field(1, 1);
+    else {
+      bits.field(0, 1);
+      bits.code(spacing, 0);
+      bits.code(kept - 1, ORDER.kept);
     }
+    this.#kept = kept;
+    this.#spacing = spacing;
+    const { stride, leastInner, leastLast, order } = SPACINGS[spacing];
+    bits.code(gap / stride - 1, this.#order);
+    this.#order = nextOrder(this.#order, gap / stride - 1);
+    bits.small(isSameTail ? SAME_TAIL : depth - kept);
+    for (let index = kept + 1; index < end; index++) {
+      const strides = (divisions[index] - (index === depth - 1 ? leastLast : leastInner)) / stride;
+      // The first is the field of a record: often the same one as before, and seldom the first of all.
+      if (index > kept + 1) bits.code(strides, order);
+      else if (index < oldDepth && divisions[index] === old[index]) bits.field(1, 1);
+      else {
+        bits.field(0, 1);
+        bits.code(strides, ORDER.field);
+      }
+    }
+  }
+
+  #isSpaced({ stride, leastInner, leastLast }: Spacing, gap: number, start: number, end: number): boolean {
+    const divisions = this.#new;
+    let rests = gap;
+    for (let index = start; index < end; index++) {
+      const above = divisions[index] - (index === end - 1 ? leastLast : leastInner);
+      if (above < 0) return false;
+      rests |= above;
+    }
+    return (rests & (stride - 1)) === 0;
   }
 
   #writeOccurrences(posting: Posting): void {
     const bits = this.#bits;
     const { sizeBits, count, endsNode } = posting;
-    bits.field(Math.min(sizeBits, SIZE_FIELD.escape), SIZE_FIELD.width);
-    if (sizeBits >= SIZE_FIELD.escape) bits.field(sizeBits - SIZE_FIELD.escape, SIZE_FIELD.width);
+    bits.small(sizeBits);
     // The one word of a node needs no more said.
     if (sizeBits === 0) return;
     bits.code(2 * (count - 1) + (endsNode ? 1 : 0), ORDER.count);
     for (let index = 0; index < positionCount(posting); index++) bits.field(posting.position(index), sizeBits);
   }
-}
-
-function isOdd(number: number): boolean {
-  return (number & 1) === 1;
 }
 
 /** Stands on one posting of a chunk. The chunk's bytes must stay as they are meanwhile. */
@@ -179,6 +221,7 @@ export class ChunkReader implements Posting {
   readonly #divisions: number[] = [];
   #depth = 0;
   #kept = 0;
+  #spacing = SPACINGS[0];
   #order = 0;
   #left = 0;
   #end = 0;
@@ -197,7 +240,8 @@ export class ChunkReader implements Posting {
     }
     this.#depth = depth;
     this.#kept = 0;
-    this.#order = 0;
+    this.#spacing = SPACINGS[0];
+    this.#order = ORDER.firstGap;
     this.shared = 0;
     this.#bits.bytes = chunk.bytes;
     this.#bits.position = 8 * (chunk.valueStart + 1);
@@ -231,31 +275,35 @@ export class ChunkReader implements Posting {
     const starts = this.#starts;
     const divisions = this.#divisions;
     const oldDepth = this.#depth;
-    if (bits.bit() === 0) this.#kept = bits.code(ORDER.kept) + 1;
+    if (bits.bit() === 0) {
+      const spacing = bits.code(0);
+      if (spacing >= SPACINGS.length) throw damaged();
+      this.#spacing = SPACINGS[spacing];
+      this.#kept = bits.code(ORDER.kept) + 1;
+    }
     const kept = this.#kept;
-    const half = bits.code(this.#order);
-    const gap = half === 0 ? bits.code(0) : 2 * half;
-    this.#order = nextOrder(this.#order, half);
-    const depth = kept + 1 + bits.code(ORDER.added);
-    if (kept > oldDepth || depth > DIVISIONS_MAX || gap === 0) throw damaged();
+    const { stride, leastInner, leastLast, order } = this.#spacing;
+    const strides = bits.code(this.#order);
+    this.#order = nextOrder(this.#order, strides);
+    const added = bits.small();
+    const depth = added === SAME_TAIL ? oldDepth : kept + added;
+    if (kept === 0 || kept > oldDepth || depth <= kept || depth > DIVISIONS_MAX) throw damaged();
     let at = starts[kept];
     this.shared = at;
     const room = at + DIVISION_BYTES_MAX * (depth - kept);
     if (room > this.label.length) this.label = withRoom(this.label, room);
     const { label } = this;
-    let division = gap + (kept < oldDepth ? divisions[kept] : 0);
+    let division = (strides + 1) * stride + (kept < oldDepth ? divisions[kept] : 0);
     for (let index = kept; ; ) {
       divisions[index] = division;
       at = writeDivision(label, at, division);
       starts[++index] = at;
       if (index === depth) break;
-      if (bits.bit() === 1) {
-        if (index >= oldDepth) throw damaged();
-        division = divisions[index];
-      } else {
-        const code = bits.code(ORDER.division);
-        division = code === 0 ? bits.code(0) : 2 * code - 1;
-      }
+      const isField = index === kept + 1;
+      if (added !== SAME_TAIL && !(isField && bits.bit() === 1)) {
+        division = bits.code(isField ? ORDER.field : order) * stride + (index === depth - 1 ? leastLast : leastInner);
+      } else if (index < oldDepth) division = divisions[index];
+      else throw damaged();
     }
     this.#depth = depth;
     this.length = at;
@@ -263,16 +311,16 @@ export class ChunkReader implements Posting {
 
   #readOccurrences(): void {
     const bits = this.#bits;
-    let sizeBits = bits.field(SIZE_FIELD.width);
-    if (sizeBits === SIZE_FIELD.escape) sizeBits += bits.field(SIZE_FIELD.width);
+    const sizeBits = bits.small();
     const code = sizeBits === 0 ? 1 : bits.code(ORDER.count);
     const count = (code >> 1) + 1;
     this.sizeBits = sizeBits;
     this.count = count;
-    this.endsNode = isOdd(code);
+    this.endsNode = (code & 1) === 1;
     this.#positionsAt = bits.position;
     if (count <= POSITIONS_MAX) bits.position += count * sizeBits;
-    if (bits.position > this.#end || count < 1) throw damaged();
+    if (bits.position > this.#end || count < 1 || count > POSITIONS_MAX + 1 || sizeBits > SIZE_BITS_MAX)
+      throw damaged();
   }
 }
 

@@ -15,7 +15,7 @@ import { divisionLength } from '../dewey/division.ts';
 import { justAfter, type Label, subtreeEnd } from '../dewey/label.ts';
 import { KIND, type RecordReader } from '../records/record.ts';
 import type { Indexer } from './indexer.ts';
-import { Texts, WordBatch } from './word-batch.ts';
+import { WordBatch } from './word-batch.ts';
 import {
   CHUNK_BYTES_MAX,
   CHUNK_POSTINGS_MAX,
@@ -33,25 +33,25 @@ const POSTINGS_PER_STEP = 2048;
 const CHUNK_POSTINGS_FEW = CHUNK_POSTINGS_MAX / 4;
 
 export class WordIndexer implements Indexer {
-  #texts = new Texts();
-  /** The texts that came before one that was out of order, as when a commit removes documents by name. */
-  readonly #earlier: Texts[] = [];
+  #batch = new WordBatch();
+  /** The nodes that came before one that was out of order, as when a commit removes documents by name. */
+  readonly #earlier: WordBatch[] = [];
   #earlierBytes = 0;
   readonly #reader = new ChunkReader();
   #chunks: ChunkWriter | undefined;
 
   get weightBytes(): number {
-    return this.#earlierBytes + this.#texts.weightBytes;
+    return this.#earlierBytes + this.#batch.weightBytes;
   }
 
   add(key: Buffer, keyLength: number, record: RecordReader): void {
     if (record.payloadLength === 0 || (record.kind !== KIND.text && record.kind !== KIND.attribute)) return;
-    if (!this.#texts.endsBefore(key, keyLength)) {
+    if (!this.#batch.endsBefore(key, keyLength)) {
       this.#earlierBytes = this.weightBytes;
-      this.#earlier.push(this.#texts);
-      this.#texts = new Texts();
+      this.#earlier.push(this.#batch);
+      this.#batch = new WordBatch();
     }
-    this.#texts.add(key, keyLength, record.bytes, record.payloadStart, record.payloadLength);
+    this.#batch.add(key, keyLength, record.bytes, record.payloadStart, record.payloadLength);
   }
 
   end(): void {}
@@ -99,10 +99,10 @@ export class WordIndexer implements Indexer {
   }
 
   *#takeBatch(): Steps<WordBatch> {
-    const batch = new WordBatch(this.#texts);
-    this.#texts = this.#earlier.pop() ?? new Texts();
-    this.#earlierBytes -= this.#texts.weightBytes;
-    yield* batch.build();
+    const batch = this.#batch;
+    this.#batch = this.#earlier.pop() ?? new WordBatch();
+    this.#earlierBytes -= this.#batch.weightBytes;
+    yield* batch.sort();
     return batch;
   }
 
@@ -111,7 +111,7 @@ export class WordIndexer implements Indexer {
     for (let work = 0; work < POSTINGS_PER_STEP; work++) {
       if (!batch.valid) {
         if (!batch.nextWord()) return false;
-        writer.begin(sink, batch.spellings.bytes, batch.wordStart, batch.wordLength);
+        writer.begin(sink, batch.table.spellings.bytes, batch.wordStart, batch.wordLength);
       }
       writer.add(batch);
       if (!batch.next()) writer.finish();
@@ -121,7 +121,7 @@ export class WordIndexer implements Indexer {
 
   *#change(tree: Tree, inserts: boolean): Steps {
     const cursor = tree.cursor();
-    while (this.#texts.size > 0) {
+    while (this.#batch.weightBytes > 0) {
       const batch = yield* this.#takeBatch();
       while (batch.nextWord()) while (batch.valid) yield this.#changeChunk(tree, cursor, batch, inserts);
     }
@@ -157,7 +157,7 @@ export class WordIndexer implements Indexer {
         made.set(toByteString(key, 0, keyLength), Buffer.from(value.subarray(start, start + length))),
     };
     const writer = this.#writer;
-    writer.begin(sink, batch.spellings.bytes, batch.wordStart, batch.wordLength, postingsMax);
+    writer.begin(sink, batch.table.spellings.bytes, batch.wordStart, batch.wordLength, postingsMax);
     const count = oldCount + merge(old, batch, bound, inserts, writer);
     if (!inserts && hasNext && count < CHUNK_POSTINGS_FEW && count + postingsIn(cursor) <= CHUNK_POSTINGS_MAX) {
       oldKeys.push(keyOf(cursor));
@@ -188,8 +188,8 @@ function merge(old: ChunkReader, batch: WordBatch, bound: Buffer, inserts: boole
   return more;
 }
 
-function wordOf({ spellings, wordStart, wordLength }: WordBatch): ByteString {
-  return toByteString(spellings.bytes, wordStart, wordStart + wordLength);
+function wordOf({ table, wordStart, wordLength }: WordBatch): ByteString {
+  return toByteString(table.spellings.bytes, wordStart, wordStart + wordLength);
 }
 
 function compareLabels(left: Posting, right: Posting): number {
