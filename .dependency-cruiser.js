@@ -3,7 +3,7 @@
 /** From the top down. A folder may use those in later rows, and none in its own row. */
 const ROWS = [
   ['cli'],
-  ['server', 'workbench'],
+  ['client', 'server', 'workbench'],
   ['api'],
   ['query'],
   ['search'],
@@ -21,7 +21,7 @@ const ROWS = [
 
 /** Folders that must know less than their place would allow. */
 const USES_ONLY = {
-  cli: ['server', 'api', 'base'],
+  cli: ['client', 'server', 'api', 'base'],
   // It knows labels, and nothing of pages.
   locking: ['dewey', 'base'],
   // It knows byte keys, and nothing of XML.

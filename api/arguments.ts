@@ -79,9 +79,9 @@ export const TRANSACTION_RULES: Rules<TransactionOptions> = {
   retries: orInfinity(aWholeNumber(0)),
 };
 
-const PUT_BINARY_RULES: Rules<PutBinaryOptions> = { ...COMMIT_RULES, onProgress: A_FUNCTION };
+export const PUT_BINARY_RULES: Rules<PutBinaryOptions> = { ...COMMIT_RULES, onProgress: A_FUNCTION };
 
-const PUT_RULES: Rules<PutOptions> = {
+export const PUT_RULES: Rules<PutOptions> = {
   ...PUT_BINARY_RULES,
   stripWhitespace: A_BOOLEAN,
   encoding: A_STRING,
@@ -133,6 +133,10 @@ export function checkNewName(engine: Engine, name: string): void {
   checkName(name);
   const limit = documentNameBytesMax(engine.store.pager.pageBytes);
   if (Buffer.byteLength(name) > limit) throw limitError('the length in bytes of a document name', limit);
+  checkRelativePath(name);
+}
+
+export function checkRelativePath(name: string): void {
   if (!isRelativePath(name)) {
     throw invalidArgument(
       `${JSON.stringify(name)} is no document name. Use a path such as "orders/17.xml", with no NUL character and ` +

@@ -44,7 +44,7 @@ import {
   storing,
   TRANSACTION_RULES,
 } from './arguments.ts';
-import { openStream, readBinary, readText } from './export.ts';
+import { exportSourceOf, openStream, readBinary, readText } from './export.ts';
 import { type ExportFolderResult, exportFile, exportFolder } from './export-files.ts';
 import {
   checkExportFileOptions,
@@ -178,14 +178,18 @@ export class Database implements AsyncDisposable {
     checkName(name);
     checkArgument('The file of exportFile', path, A_PATH);
     checkExportFileOptions(options);
-    return this.#withLease((lease) => exportFile(lease, name, pathOf(path), this.#engine.location, options ?? {}));
+    return this.#withLease((lease) =>
+      exportFile(exportSourceOf(lease, this.#engine.location), name, pathOf(path), options ?? {}),
+    );
   }
 
   /** Writes a collection, or everything, from one snapshot. A name that cannot be a path in there is listed in `failed`. */
   async exportFolder(folder: string | URL, options?: ExportFolderOptions): Promise<ExportFolderResult> {
     checkArgument('The folder of exportFolder', folder, A_PATH);
     checkExportFolderOptions(options);
-    return this.#withLease((lease) => exportFolder(lease, pathOf(folder), this.#engine.location, options ?? {}));
+    return this.#withLease((lease) =>
+      exportFolder(exportSourceOf(lease, this.#engine.location), pathOf(folder), options ?? {}),
+    );
   }
 
   /** The documents and files whose names begin with `prefix`, in code point order. */

@@ -1,7 +1,7 @@
 /** A stored document or binary file on its way out, from one snapshot and a piece at a time. */
 import { constants } from 'node:buffer';
 import { Readable } from 'node:stream';
-import { invalidArgument } from '../base/errors.ts';
+import { type DeweyError, invalidArgument } from '../base/errors.ts';
 import { limitError } from '../base/limits.ts';
 import { Slicer } from '../base/slices.ts';
 import { binaryPieces } from '../nodes/binary.ts';
@@ -15,6 +15,7 @@ import type { Engine } from '../txn/engine.ts';
 import type { Lease } from '../txn/snapshots.ts';
 import { createEncoder } from '../xml/serializer.ts';
 import type { GetOptions, StreamOptions } from './arguments.ts';
+import type { ExportSource } from './export-files.ts';
 
 export function requireXml(trees: Trees, name: string): CatalogEntry {
   const entry = requireEntry(trees, name);
@@ -43,12 +44,14 @@ export async function readBinary(lease: Lease, name: string): Promise<Buffer> {
   return Buffer.concat(pieces);
 }
 
+export function notBinary(name: string): DeweyError {
+  return invalidArgument(`${JSON.stringify(name)} is an XML document, not a binary file. Read it with get or stream.`);
+}
+
 /** The pieces of a binary file that is to be joined into one `Buffer`. */
 export function* boundedPieces(trees: Trees, name: string): Generator<Uint8Array> {
   const entry = requireEntry(trees, name);
-  if (!entry.binary) {
-    throw invalidArgument(`${JSON.stringify(name)} is an XML document, not a binary file. Read it with get or stream.`);
-  }
+  if (!entry.binary) throw notBinary(name);
   let length = 0;
   for (const piece of binaryPieces(trees, entry)) {
     length += piece.length;
@@ -66,6 +69,22 @@ export async function* readBytes(
   const { trees } = lease;
   const entry = requireEntry(trees, name);
   yield* paced(lease, entry.binary ? binaryPieces(trees, entry) : encodedPieces(trees, entry, options));
+}
+
+/** `folder` is the database's. */
+export function exportSourceOf(lease: Lease, folder: string): ExportSource {
+  return {
+    folder,
+    check: () => lease.check(),
+    require: (name) => requireEntry(lease.trees, name),
+    names: async (prefix) => {
+      const names: string[] = [];
+      for await (const { name } of paced(lease, lease.trees.catalog.list(prefix))) names.push(name);
+      return names;
+    },
+    isCollection: (name) => !lease.trees.catalog.list(`${name}/`).next().done,
+    bytes: (name, form) => readBytes(lease, name, form),
+  };
 }
 
 /** The snapshot is taken at once, and lasts until the stream ends or is destroyed. */

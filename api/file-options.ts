@@ -100,6 +100,6 @@ export function checkExportFolderOptions(options: ExportFolderOptions | undefine
 }
 
 /** The serializer refuses an indent or encoding that it cannot write. */
-function checkOutputForm(options: StreamOptions | undefined): void {
+export function checkOutputForm(options: StreamOptions | undefined): void {
   new XmlSerializer(options);
 }

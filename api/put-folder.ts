@@ -1,18 +1,16 @@
 /** Stores many files. Small ones share a commit, which reaches the disk while the next ones are parsed. */
-import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
-import { DeweyError, hasCode, invalidArgument, throwIfAborted } from '../base/errors.ts';
+import { DeweyError, hasCode, throwIfAborted } from '../base/errors.ts';
 import { Slicer } from '../base/slices.ts';
 import type { PendingDocument } from '../nodes/pending-document.ts';
 import type { Engine } from '../txn/engine.ts';
 import type { ImportJob } from '../txn/imports.ts';
 import type { TransactionCore } from '../txn/transaction.ts';
 import { checkNewName } from './arguments.ts';
-import { HEAD_BYTES, isXmlByContent, withoutGzip } from './file-kinds.ts';
+import { examineFile, nameTaken } from './examine-file.ts';
 import type { FileFailure, PutFolderOptions } from './file-options.ts';
 import type { FileToPut, FoundFiles, SkippedFile } from './find-files.ts';
-import { fileError, readFile, resolverFor } from './put-file.ts';
+import { readFile, resolverFor } from './put-file.ts';
 
-const WHOLE_FILE_BYTES = 256 * 1024;
 const BATCH_FILES = 256;
 const BATCH_BYTES = 1024 * 1024;
 
@@ -27,28 +25,6 @@ interface Loaded {
   readonly name: string;
   readonly path: string;
   readonly document: PendingDocument;
-}
-
-/** All of a small file, or the head of a large one. */
-function readStart(path: string): { bytes: Buffer; isWhole: boolean } {
-  let descriptor: number | undefined;
-  try {
-    // It may have become a pipe since it was listed, and opening one would wait for a writer.
-    descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
-    const status = fstatSync(descriptor);
-    if (!status.isFile()) throw invalidArgument(`${path} is not an ordinary file.`);
-    const isSmall = status.size <= WHOLE_FILE_BYTES;
-    // The spare byte shows a file that is longer than it says, as those in /proc are.
-    const buffer = Buffer.allocUnsafe(
-      isSmall ? Math.max(status.size + 1, status.size === 0 ? HEAD_BYTES : 0) : HEAD_BYTES,
-    );
-    const length = readSync(descriptor, buffer, 0, buffer.length, 0);
-    return { bytes: buffer.subarray(0, length), isWhole: isSmall && length === status.size };
-  } catch (cause) {
-    throw fileError(path, cause);
-  } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
-  }
 }
 
 class FilesImport {
@@ -97,20 +73,19 @@ class FilesImport {
     const { path } = file;
     let { name } = file;
     try {
-      const { bytes, isWhole } = readStart(path);
-      const binary = file.kind === 'unknown' ? !isXmlByContent(name, bytes) : file.kind === 'binary';
+      const { binary, whole, name: chosen } = examineFile(file);
       if (binary && !this.#options.binary) {
         this.result.skipped.push({ path, reason: 'not-xml' });
         return;
       }
-      if (!binary && !file.exact) name = withoutGzip(name);
+      name = chosen;
       this.#checkName(name);
-      const document = await this.#engine.imports.start(this.#job(path, isWhole ? bytes : undefined, binary)).done;
+      const document = await this.#engine.imports.start(this.#job(path, whole, binary)).done;
       this.#owners.set(name, path);
       this.#batch.push({ name, path, document });
       // A large document needs a checkpoint to commit, and is not kept waiting.
       this.#batchBytes += document.nodes?.length ?? BATCH_BYTES;
-      if (isWhole) this.#bytes += bytes.length;
+      this.#bytes += whole?.length ?? 0;
     } catch (error) {
       throwIfAborted(this.#options.signal);
       this.#engine.health.checkWritable();
@@ -122,8 +97,7 @@ class FilesImport {
   #checkName(name: string): void {
     checkNewName(this.#engine, name);
     const owner = this.#owners.get(name);
-    if (owner === undefined) return;
-    throw invalidArgument(`The name ${JSON.stringify(name)} has gone to ${owner}. Store this file under another name.`);
+    if (owner !== undefined) throw nameTaken(name, owner);
   }
 
   #job(path: string, whole: Buffer | undefined, binary: boolean): ImportJob {

@@ -27,7 +27,9 @@ export class Call {
   readonly request: FastifyRequest;
   readonly reply: FastifyReply;
   /** Fires when the client has gone. */
-  readonly signal: AbortSignal;
+  readonly gone: AbortSignal;
+  /** Fires then too, and when the client calls the request off and waits to hear whether that was in time. */
+  signal: AbortSignal;
   /** Those of the query string, in the types that the route declares. */
   readonly parameters: Parameters;
   /** Whether the server and the token allow it. */
@@ -38,6 +40,7 @@ export class Call {
   session: Session | undefined;
   readonly #route: Route;
   #heldBytes = 0;
+  #forgetId: (() => void) | undefined;
   #gathered = '';
   #flusher: NodeJS.Immediate | undefined;
 
@@ -45,6 +48,7 @@ export class Call {
     this.service = service;
     this.request = reply.request;
     this.reply = reply;
+    this.gone = signal;
     this.signal = signal;
     this.parameters = parametersOf(route, reply.request.url);
     this.mayWrite = mayWrite;
@@ -90,7 +94,23 @@ export class Call {
     throw pastLimit(503, 'the bytes of all bodies and results in memory', this.limits, 'bufferedBytes');
   }
 
+  /** Lets another request stop this one by that id. */
+  goBy(id: string): void {
+    const { stoppable } = this.service;
+    const controller = new AbortController();
+    const unsubscribe = onAbort(this.gone, () => controller.abort());
+    if (this.gone.aborted) controller.abort();
+    this.signal = controller.signal;
+    stoppable.set(id, controller);
+    this.#forgetId = () => {
+      unsubscribe?.();
+      stoppable.delete(id);
+    };
+  }
+
   release(): void {
+    this.#forgetId?.();
+    this.session?.leave();
     this.service.bufferedBytes -= this.#heldBytes;
     this.#heldBytes = 0;
   }

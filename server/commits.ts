@@ -35,5 +35,5 @@ export async function change<Result>(
 ): Promise<Partial<Committed<Result>>> {
   const { session } = call;
   if (session === undefined) return commit(call, call.parameters, body);
-  return { result: await session.changing(call.signal, () => body(session.transaction, session.core)) };
+  return { result: await session.changing(call.gone, () => body(session.transaction, session.core)) };
 }

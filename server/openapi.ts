@@ -5,6 +5,7 @@ import { NAMED_SCHEMAS, named, STRING } from './schemas.ts';
 
 const PATH_PARAMETERS = {
   name: 'The name of a document. Its slashes may be percent-encoded or not.',
+  request: 'A Request-Id, which should be random.',
   transaction: 'The id of a transaction.',
 };
 
@@ -26,7 +27,7 @@ export function describe(routes: readonly Route[]): object {
 
 function operationOf({ method, summary, access, parameters = {}, body, response }: Route, path: string): object {
   const words = path
-    .replace(/\/\{transaction\}|\/\{name\}|\.json/, '')
+    .replace(/\/\{\w+\}|\.json/, '')
     .split('/')
     .slice(1);
   const inPath = Object.entries(PATH_PARAMETERS)

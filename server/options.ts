@@ -71,7 +71,7 @@ export const DEFAULT_LIMITS: ServerLimits = {
   waitMs: 30_000,
   feeds: 256,
   connections: 10_000,
-  stallMs: 60_000,
+  stallMs: 300_000,
   drainMs: 10_000,
 };
 

@@ -15,6 +15,8 @@ import { Service } from './service.ts';
 import { Tokens } from './tokens.ts';
 
 const DRAIN_POLL_MS = 10;
+/** Until its headers have come, nobody knows whether a client has a token. */
+const HEADERS_MS_MAX = 30_000;
 
 export interface Server extends AsyncDisposable {
   /** Such as `http://127.0.0.1:3399`. */
@@ -77,7 +79,7 @@ function checkTls(tls: NonNullable<ServeOptions['tls']>): void {
 }
 
 function createApp(service: Service, tls: ServeOptions['tls']): FastifyInstance {
-  const { stallMs } = service.limits;
+  const stallMs = Math.min(service.limits.stallMs, HEADERS_MS_MAX);
   const http = { headersTimeout: stallMs, requestTimeout: 0, connectionsCheckingInterval: Math.ceil(stallMs / 4) };
   const common = {
     return503OnClosing: false,
@@ -115,7 +117,8 @@ function refuseMalformed({ code }: { code?: string }, socket: Socket): void {
   let refusal = new Refusal(400, 'INVALID_ARGUMENT', 'The request is not well-formed HTTP.');
   if (code === 'HPE_HEADER_OVERFLOW')
     refusal = new Refusal(431, 'LIMIT', 'The URL and headers may have at most 16 KiB.');
-  if (code === 'ERR_HTTP_REQUEST_TIMEOUT') refusal = new Refusal(408, 'LIMIT', 'The headers took longer than stallMs.');
+  if (code === 'ERR_HTTP_REQUEST_TIMEOUT')
+    refusal = new Refusal(408, 'LIMIT', 'The headers of the request took too long to come.');
   const problem = problemOf(refusal);
   const body = JSON.stringify(problem);
   const head = `HTTP/1.1 ${problem.status} ${problem.title}\r\nconnection: close\r\ncontent-type: ${PROBLEM_TYPE}`;

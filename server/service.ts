@@ -36,6 +36,8 @@ export class Service {
   readonly lanes: Readonly<Record<Exclude<LaneName, 'none'>, Lane>>;
   /** Fires when the server begins to close. What has no end of its own ends then. */
   readonly closing: AbortSignal;
+  /** The requests that have given an id. */
+  readonly stoppable = new Map<string, AbortController>();
   bufferedBytes = 0;
   /** The requests that have not been answered in full. */
   unanswered = 0;
@@ -88,7 +90,6 @@ export class Service {
       this.refuse(isGone ? new Refusal(410, 'CLOSED', error.message) : error, reply);
     } finally {
       entered?.leave();
-      call?.session?.leave();
       call?.release();
       this.unanswered--;
       this.metrics.count(route, reply.statusCode, performance.now() - startedAt);
@@ -131,6 +132,7 @@ export class Service {
     }
     if (id !== undefined) call.session = this.sessions.find(id as string).enter();
     else if (this.closing.aborted) throw shuttingDown();
+    if (headers['request-id'] !== undefined && mayWrite) call.goBy(String(headers['request-id']));
     return call;
   }
 

@@ -77,9 +77,9 @@ export class Session {
     if (this.core.state === 'rolled-back') this.#end();
   }
 
-  /** SESSION-2. `signal` tells that the client has gone. */
-  async changing<Result>(signal: AbortSignal, change: () => Promise<Result>): Promise<Result> {
-    const unsubscribe = onAbort(signal, () => this.abandon());
+  /** SESSION-2. */
+  async changing<Result>(gone: AbortSignal, change: () => Promise<Result>): Promise<Result> {
+    const unsubscribe = onAbort(gone, () => this.abandon());
     try {
       return await change();
     } finally {

@@ -1,11 +1,11 @@
 /** Who may read and who may write. No message ever holds a token. */
 import { createHash, timingSafeEqual } from 'node:crypto';
-import { DeweyError, invalidArgument } from '../base/errors.ts';
+import { checkToken } from '../api/wire/token.ts';
+import { DeweyError } from '../base/errors.ts';
 import type { ServeOptions } from './options.ts';
 
 export type Right = 'read' | 'write';
 
-const TOKEN = /^[\x21-\x7e]{1,1024}$/;
 const BEARER = /^Bearer +(\S+)$/i;
 
 export class Tokens {
@@ -14,7 +14,7 @@ export class Tokens {
 
   constructor({ token = [], readToken = [] }: ServeOptions) {
     const entries = (given: string | readonly string[], right: Right): { digest: Buffer; right: Right }[] =>
-      [given].flat().map((each) => ({ digest: digestOf(checked(each)), right }));
+      [given].flat().map((each) => ({ digest: digestOf(checkToken(each)), right }));
     // The last match counts, so a token that is given as both only reads.
     this.#known = [...entries(token, 'write'), ...entries(readToken, 'read')];
   }
@@ -35,11 +35,6 @@ export class Tokens {
     if (found !== undefined) return found;
     throw new DeweyError('UNAUTHORIZED', 'The token is not one that this server was started with.');
   }
-}
-
-function checked(token: unknown): string {
-  if (typeof token === 'string' && TOKEN.test(token)) return token;
-  throw invalidArgument('A token is 1 to 1,024 ASCII characters, with no spaces. "openssl rand -hex 32" makes one.');
 }
 
 function digestOf(token: string): Buffer {

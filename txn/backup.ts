@@ -14,9 +14,7 @@ const BYTES_PER_STEP = 64 * 1024;
 /** Copies one snapshot, packed, into an empty folder, where it is a database of its own. Gives its sequence. */
 export function backup(engine: Engine, target: Disk): Promise<number> {
   return engine.maintain(async () => {
-    if (contentsOf(target).length > 0) {
-      throw invalidArgument(`${target.location} is not empty. A backup overwrites nothing: give it a new folder.`);
-    }
+    checkEmpty(target);
     const { store, settings } = engine;
     const version = store.acquire();
     try {
@@ -36,6 +34,11 @@ export function backup(engine: Engine, target: Disk): Promise<number> {
       store.release(version);
     }
   });
+}
+
+export function checkEmpty(target: Disk): void {
+  if (contentsOf(target).length === 0) return;
+  throw invalidArgument(`${target.location} is not empty. A backup overwrites nothing: give it a new folder.`);
 }
 
 function* copyTree(tree: Tree, pages: ScratchPages): Steps<Link> {

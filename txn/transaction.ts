@@ -18,8 +18,7 @@ import { CallQueue } from './call-queue.ts';
 import type { Engine } from './engine.ts';
 import type { Import, ImportJob } from './imports.ts';
 import { TRANSACTION_DEFAULTS, type TransactionOptions } from './settings.ts';
-
-export type TransactionState = 'open' | 'committing' | 'committed' | 'rolled-back';
+import { type TransactionState, transactionEnded } from './states.ts';
 
 export class TransactionCore {
   readonly workspace: Workspace;
@@ -158,15 +157,7 @@ export class TransactionCore {
   }
 
   finishedError(): DeweyError {
-    const how = { open: '', committing: 'is committing', committed: 'has committed', 'rolled-back': 'was rolled back' };
-    return (
-      this.failure ??
-      new DeweyError(
-        'CLOSED',
-        `The transaction ${how[this.state]}, so it and its handles take no more calls. Await every call before it ends; ` +
-          "to use a node later, keep its nodeId or ref and find it with another transaction's node().",
-      )
-    );
+    return this.failure ?? transactionEnded(this.state);
   }
 
   #checkOpen(): void {

@@ -177,7 +177,7 @@ async function update(call: Call): Promise<object> {
   if (session !== undefined) {
     const given = queryOf(call, 'update', QUERY_RULES);
     const { transaction } = session;
-    await session.changing(call.signal, () =>
+    await session.changing(call.gone, () =>
       onMainThread(call, given, (options) => transaction.update(given.text, options)),
     );
     return { changed: transaction.hasChanges };

@@ -1,4 +1,4 @@
-/** What a server says of itself. */
+/** The server itself, and not its database. */
 import { exposition } from '../metrics.ts';
 import { describe } from '../openapi.ts';
 import type { Route } from '../route.ts';
@@ -13,6 +13,19 @@ export const STATUS_ROUTES: readonly Route[] = [
     lane: 'none',
     response: json({ role: { enum: ['standalone', 'primary', 'replica'] }, sequence: INTEGER, writable: BOOLEAN }),
     handle: ({ service }) => service.health(),
+  },
+  {
+    method: 'DELETE',
+    path: '/requests/:request',
+    summary: 'Stop the request with that Request-Id header. Its own answer then tells whether it changed anything.',
+    access: 'write',
+    lane: 'none',
+    response: json({ found: BOOLEAN }),
+    handle: ({ service, request }) => {
+      const controller = service.stoppable.get((request.params as { request: string }).request);
+      controller?.abort();
+      return { found: controller !== undefined };
+    },
   },
   {
     method: 'GET',

@@ -52,7 +52,7 @@ export const TRANSACTION_ROUTES: readonly Route[] = [
     handle: async (call) => {
       const session = call.session as Session;
       const method = methodCallOf(call);
-      return { result: session.encode(await session.changing(call.signal, () => callIn(session, method))) };
+      return { result: session.encode(await session.changing(call.gone, () => callIn(session, method))) };
     },
   },
   {

@@ -1,0 +1,54 @@
+import { checkToken } from '../api/wire/token.ts';
+import type { Health } from '../api/wire/values.ts';
+import { invalidArgument } from '../base/errors.ts';
+import { A_FUNCTION, A_SIGNAL, checkOptions, type Rules } from '../base/options.ts';
+import { RemoteDatabase } from './database.ts';
+import { Transport, Unanswered } from './transport.ts';
+
+export interface ConnectOptions {
+  readonly token?: string;
+  /** In place of the global one, such as one that knows a proxy or a private certificate authority. */
+  readonly fetch?: typeof fetch;
+  /** Stops the connecting, and nothing after it. */
+  readonly signal?: AbortSignal;
+}
+
+const CONNECT_RULES: Rules<ConnectOptions> = {
+  token: { expected: 'a token', accepts: (token) => checkToken(token) !== '' },
+  fetch: A_FUNCTION,
+  signal: A_SIGNAL,
+};
+
+/** It fails unless a server answers and accepts the token. Of several URLs it takes the first that answers. */
+export async function connect(
+  urls: string | URL | readonly (string | URL)[],
+  options?: ConnectOptions,
+): Promise<RemoteDatabase> {
+  checkOptions('connect', options, CONNECT_RULES);
+  const { token, signal, fetch: send = fetch } = options ?? {};
+  let failure: unknown = invalidArgument('connect needs the URL of a server, such as http://127.0.0.1:3399.');
+  for (const url of [urls].flat().map(baseOf)) {
+    const transport = new Transport(url, token, send);
+    try {
+      const { role } = await transport.json<Partial<Health>>({ method: 'GET', path: '/health', signal });
+      if (role === undefined) throw new Unanswered('IO', `${url} is not a deweydb server. Check the URL.`);
+    } catch (error) {
+      failure = error;
+      continue;
+    }
+    return new RemoteDatabase(transport, await transport.json({ method: 'GET', path: '/indexes', signal }));
+  }
+  throw failure;
+}
+
+/** No message shows what was given, since that may hold a secret. */
+function baseOf(given: string | URL): string {
+  const url = URL.canParse(String(given)) ? new URL(given) : undefined;
+  if (url === undefined || !['http:', 'https:'].includes(url.protocol)) {
+    throw invalidArgument("A server's URL begins with http:// or https://, as in http://127.0.0.1:3399.");
+  }
+  if (url.username || url.password || url.search) {
+    throw invalidArgument("A server's URL has no user, password or query. Give the token as an option.");
+  }
+  return url.origin + url.pathname.replace(/\/+$/, '');
+}

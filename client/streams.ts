@@ -1,0 +1,136 @@
+/** Results and commits that are read bit by bit. */
+import type { Problem } from '../api/wire/problem.ts';
+import { type DeweyError, hasCode, throwIfAborted } from '../base/errors.ts';
+import { onAbort } from '../base/signals.ts';
+import type { ChangesOptions, CommitChanges } from '../txn/change-feed.ts';
+import { type Answer, errorOf, pause, type Request, type Transport, Unanswered } from './transport.ts';
+
+const DONE = { done: true, value: undefined } as const;
+const RECONNECT_MS = { least: 100, most: 2_000 };
+
+/** Unlike a bare generator, it can be ended while it waits. */
+export class Stoppable<Value> implements AsyncIterableIterator<Value>, AsyncDisposable {
+  readonly #stopper = new AbortController();
+  readonly #unsubscribe: (() => void) | undefined;
+  readonly #values: AsyncGenerator<Value, void>;
+  #hasEnded = false;
+
+  constructor(signal: AbortSignal | undefined, start: (signal: AbortSignal) => AsyncGenerator<Value, void>) {
+    const stop = (): void => this.#stopper.abort(signal?.reason);
+    if (signal?.aborted) stop();
+    this.#unsubscribe = onAbort(signal, stop);
+    this.#values = start(this.#stopper.signal);
+  }
+
+  async next(): Promise<IteratorResult<Value, undefined>> {
+    try {
+      const step = await this.#values.next();
+      return step.done ? this.return() : step;
+    } catch (error) {
+      if (this.#hasEnded) return DONE;
+      await this.return();
+      throw error;
+    }
+  }
+
+  async return(): Promise<IteratorResult<Value, undefined>> {
+    this.#hasEnded = true;
+    this.#unsubscribe?.();
+    this.#stopper.abort();
+    await this.#values.return();
+    return DONE;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.return();
+  }
+}
+
+export async function* linesOf(answer: Answer): AsyncGenerator<string> {
+  const decoder = new TextDecoder();
+  let rest = '';
+  for await (const chunk of answer.chunks()) {
+    const lines = decoder.decode(chunk, { stream: true }).split('\n');
+    lines[0] = rest + lines[0];
+    rest = lines.pop() as string;
+    for (const line of lines) yield line;
+  }
+}
+
+/** Each line of JSON but the last, which tells how the result ended. */
+export async function* jsonLines<Line, Value>(
+  transport: Transport,
+  request: Request,
+  decode: (line: Line) => Value,
+): AsyncGenerator<Value, void> {
+  let isWhole = false;
+  for await (const line of linesOf(await transport.open({ ...request, headers: { accept: 'application/x-ndjson' } }))) {
+    const value = JSON.parse(line);
+    transport.checkOpen();
+    throwIfAborted(request.signal);
+    if (value?.$type === 'error') throw errorOf(value as Problem);
+    if (value?.$type === 'end') isWhole = true;
+    else yield decode(value);
+  }
+  if (!isWhole) throw cutShort(transport);
+}
+
+/** The request is made at once. While it follows, it outlasts lost connections and restarts of the server. */
+export function commitsOf(
+  transport: Transport,
+  options: ChangesOptions,
+  signal: AbortSignal,
+): AsyncGenerator<CommitChanges, void> {
+  const { follow } = options;
+  let { since } = options;
+  const open = (): Promise<Answer> =>
+    transport.open({ method: 'GET', path: '/changes', parameters: { since, follow }, signal });
+  let opening = open();
+  const first = opening;
+  transport.openings.add(first);
+  first.catch(() => {}).then(() => transport.openings.delete(first));
+
+  /** True if the feed has come to its end. */
+  async function* events(answer: Answer): AsyncGenerator<CommitChanges, boolean> {
+    let event = '';
+    for await (const line of linesOf(answer)) {
+      const [, field, text] = /^(\w+): (.*)/s.exec(line) ?? [];
+      if (field === 'event') event = text;
+      if (field === 'id') since ??= Number(text);
+      if (field !== 'data') continue;
+      if (event === 'end') return true;
+      if (event === 'problem') throw errorOf(JSON.parse(text));
+      const commit: CommitChanges = JSON.parse(text);
+      throwIfAborted(signal);
+      since = commit.sequence;
+      transport.heard(since);
+      yield commit;
+    }
+    throw cutShort(transport);
+  }
+
+  async function* commits(): AsyncGenerator<CommitChanges, void> {
+    for (let waitMs = RECONNECT_MS.least; ; waitMs = Math.min(2 * waitMs, RECONNECT_MS.most)) {
+      try {
+        const answer = await opening;
+        waitMs = RECONNECT_MS.least;
+        if (yield* events(answer)) return;
+      } catch (error) {
+        if (transport.closed.aborted && follow !== false) return;
+        if (follow === false || since === undefined || !(error instanceof Unanswered || hasCode(error, 'CLOSED')))
+          throw error;
+      }
+      await pause(waitMs, AbortSignal.any([signal, transport.closed]));
+      opening = open();
+    }
+  }
+  return commits();
+}
+
+function cutShort({ url }: Transport): DeweyError {
+  return new Unanswered('IO', `The answer from ${url} stopped before its end. Ask again.`);
+}

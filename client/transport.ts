@@ -1,0 +1,237 @@
+/**
+ * Requests to one server, and all the ways in which they fail as `DeweyError`s.
+ *
+ * TRANSPORT-1: a write that fails with any code but `COMMIT_UNKNOWN` has changed nothing. So its signal does not cut the
+ *              connection: the server is asked to stop, and its answer tells whether that was in time.
+ */
+import type { Problem } from '../api/wire/problem.ts';
+import { aborted, DeweyError, messageOf, throwIfAborted } from '../base/errors.ts';
+import { onAbort } from '../base/signals.ts';
+
+const STOP_RETRY_MS = 50;
+/** After that long without an answer to a write that was called off, its connection is cut. */
+const STOP_WAIT_MS = 10_000;
+
+export interface Request {
+  readonly method: 'GET' | 'PUT' | 'POST' | 'DELETE';
+  /** Percent-encoded. */
+  readonly path: string;
+  readonly parameters?: Readonly<Record<string, string | number | boolean | undefined>>;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly json?: unknown;
+  readonly upload?: Upload;
+  readonly signal?: AbortSignal | undefined;
+  /** It may change something. */
+  readonly writes?: boolean;
+  /** It belongs to the ending of a transaction, which goes on while the client closes. */
+  readonly outlastsClose?: boolean;
+}
+
+export interface Upload {
+  readonly body: Uint8Array | ReadableStream<Uint8Array>;
+  /** Until it has all been sent, the server cannot have stored it. */
+  readonly isSent: boolean;
+  /** Why its source could not be read. */
+  readonly failure: unknown;
+}
+
+/** An answer whose headers have come. Its body is read once, or else it is closed. */
+export interface Answer {
+  readonly headers: Headers;
+  chunks(): AsyncGenerator<Uint8Array>;
+  close(): void;
+}
+
+/** The server could not be reached, as against a failure that it reports. */
+export class Unanswered extends DeweyError {}
+
+export class Transport {
+  /** With no slash at its end. */
+  readonly url: string;
+  /** The last commit that an answer has told of. */
+  sequence = 0;
+  /** Writes wait for these: feeds that are opening, and that must not miss them. */
+  readonly openings = new Set<Promise<unknown>>();
+  readonly #headers: Readonly<Record<string, string>>;
+  readonly #fetch: typeof fetch;
+  readonly #closer = new AbortController();
+  readonly #writes = new Set<Promise<unknown>>();
+
+  constructor(url: string, token: string | undefined, send: typeof fetch) {
+    this.url = url;
+    this.#headers = token === undefined ? {} : { authorization: `Bearer ${token}` };
+    this.#fetch = send;
+  }
+
+  get closed(): AbortSignal {
+    return this.#closer.signal;
+  }
+
+  checkOpen(): void {
+    if (this.closed.aborted) throw clientClosed();
+  }
+
+  heard(sequence: unknown): void {
+    if (typeof sequence === 'number' && sequence > this.sequence) this.sequence = sequence;
+  }
+
+  async json<Result>(request: Request): Promise<Result> {
+    const reading = this.#json(request);
+    if (request.writes) this.#writes.add(reading);
+    return (await reading.finally(() => this.#writes.delete(reading))) as Result;
+  }
+
+  async open(request: Request): Promise<Answer> {
+    const { signal, writes, outlastsClose } = request;
+    if (!outlastsClose) this.checkOpen();
+    if (writes && this.openings.size > 0) await Promise.allSettled(this.openings);
+    throwIfAborted(signal);
+    const controller = new AbortController();
+    const cut = (): void => controller.abort();
+    const id = writes && signal ? crypto.randomUUID() : undefined;
+    const stop = id === undefined ? cut : () => void this.#stop(id, controller);
+    // Closing waits for a write, unless that is still reading its source.
+    const cutUnlessSent = (): unknown => outlastsClose || (writes && request.upload?.isSent !== false) || cut();
+    const subscriptions = [onAbort(signal, stop), onAbort(this.closed, cutUnlessSent)];
+    const close = (): void => {
+      for (const unsubscribe of subscriptions) unsubscribe?.();
+      cut();
+    };
+    const failure = (error: unknown): unknown => this.#failure(error, request);
+    try {
+      const response = await this.#send(request, id, controller.signal);
+      if (!response.ok) throw await refusalOf(response);
+      return { headers: response.headers, chunks: () => chunksOf(response, failure, close), close };
+    } catch (error) {
+      const thrown = failure(error);
+      close();
+      throw thrown;
+    }
+  }
+
+  /** Waits for the writes that have been sent. All other requests end with `CLOSED`. */
+  async close(endings: readonly Promise<unknown>[]): Promise<void> {
+    this.#closer.abort();
+    await Promise.allSettled([...this.#writes, ...endings]);
+  }
+
+  async #json(request: Request): Promise<unknown> {
+    const text = (await bytesOf(await this.open(request))).toString();
+    try {
+      const value = JSON.parse(text);
+      this.heard(value.sequence);
+      return value;
+    } catch {
+      throw this.#failure(new Error('its answer is not that of a deweydb server'), request);
+    }
+  }
+
+  #send(
+    { method, path, parameters, headers, json, upload }: Request,
+    id: string | undefined,
+    signal: AbortSignal,
+  ): Promise<Response> {
+    const given = Object.entries(parameters ?? {}).filter(([, value]) => value !== undefined);
+    const search = given.length === 0 ? '' : `?${new URLSearchParams(given as [string, string][])}`;
+    const all = { ...this.#headers, ...headers };
+    if (json !== undefined) all['content-type'] = 'application/json';
+    if (id !== undefined) all['request-id'] = id;
+    const body = json === undefined ? upload?.body : JSON.stringify(json);
+    const send = this.#fetch;
+    // Were redirects followed, fetch would keep all of an upload in memory in order to send it again.
+    return send(this.url + path + search, {
+      method,
+      headers: all,
+      body,
+      signal,
+      redirect: 'error',
+      window: null,
+      duplex: 'half',
+    });
+  }
+
+  /** TRANSPORT-1. It asks until the write has ended, since it may overtake that. */
+  async #stop(id: string, write: AbortController): Promise<void> {
+    const timer = setTimeout(() => write.abort(), STOP_WAIT_MS);
+    while (!write.signal.aborted) {
+      const asked = this.#send({ method: 'DELETE', path: `/requests/${id}` }, undefined, write.signal);
+      await asked.then((response) => response.arrayBuffer()).catch(() => {});
+      await pause(STOP_RETRY_MS, write.signal);
+    }
+    clearTimeout(timer);
+  }
+
+  #failure(error: unknown, { signal, writes, upload }: Request): unknown {
+    if (upload?.failure !== undefined) return upload.failure;
+    if (error instanceof DeweyError) return error.code === 'ABORTED' && signal?.aborted ? aborted(signal) : error;
+    const cause = (error as Error).cause ?? error;
+    const why = messageOf(cause) || (cause as NodeJS.ErrnoException).code;
+    if (writes && upload?.isSent !== false && !isUnsent(cause)) {
+      const message = `No answer came from ${this.url} (${why}), so the change may or may not have been made. Read to find out.`;
+      return new DeweyError('COMMIT_UNKNOWN', message, { cause });
+    }
+    if (signal?.aborted) return aborted(signal);
+    if (this.closed.aborted) return clientClosed();
+    return new Unanswered('IO', `Could not get an answer from ${this.url}: ${why}. Check that the server is up.`, {
+      cause,
+    });
+  }
+}
+
+export function clientClosed(): DeweyError {
+  return new DeweyError('CLOSED', 'The client has been closed, which ends its transactions. Connect again.');
+}
+
+export function errorOf({ code, detail, line, column, module }: Problem): DeweyError {
+  const error = new DeweyError(code, detail, { line, column });
+  return module === undefined ? error : Object.assign(error, { module });
+}
+
+export async function bytesOf(answer: Answer): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of answer.chunks()) chunks.push(chunk);
+  return Buffer.concat(chunks);
+}
+
+/** It ends early, and does not fail, when the signal fires. */
+export function pause(ms: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const end = (): void => {
+      clearTimeout(timer);
+      unsubscribe?.();
+      resolve();
+    };
+    const timer = setTimeout(end, signal.aborted ? 0 : ms);
+    const unsubscribe = onAbort(signal, end);
+  });
+}
+
+async function* chunksOf(
+  response: Response,
+  failure: (error: unknown) => unknown,
+  close: () => void,
+): AsyncGenerator<Uint8Array> {
+  const reader = response.body?.getReader();
+  try {
+    for (let step = await reader?.read(); step?.done === false; step = await reader?.read()) yield step.value;
+  } catch (error) {
+    throw failure(error);
+  } finally {
+    close();
+  }
+}
+
+async function refusalOf(response: Response): Promise<Error> {
+  if (response.headers.get('content-type')?.startsWith('application/problem+json')) {
+    const problem = (await response.json()) as Problem;
+    if (typeof problem.code === 'string') return errorOf(problem);
+  }
+  return new Error(`something other than deweydb answered with status ${response.status}`);
+}
+
+function isUnsent(cause: unknown): boolean {
+  const { code, syscall } = cause as NodeJS.ErrnoException;
+  return (
+    syscall === 'connect' || syscall === 'getaddrinfo' || code === 'ECONNREFUSED' || code === 'UND_ERR_CONNECT_TIMEOUT'
+  );
+}
