@@ -2,17 +2,19 @@
 import { constants } from 'node:buffer';
 import { DeweyError, hasCode } from '../base/errors.ts';
 import { limitError } from '../base/limits.ts';
-import type { Code } from './compile/code.ts';
 import { Evaluation, Frame, type QueryInput } from './compile/frame.ts';
-import { Linker } from './compile/linker.ts';
+import { type Body, Linker } from './compile/linker.ts';
+import type { Expression } from './core/expression.ts';
 import type { Program, StaticEnvironment } from './core/program.ts';
 import type { Recorder } from './explain/recorder.ts';
 import { normalize, normalizeLibrary } from './normalize/normalize.ts';
 import type { Analysis } from './plan/analysis.ts';
+import { type Split, splitOf } from './plan/split.ts';
 import { loadModules } from './runtime/resources.ts';
 import type { LibraryLoader, Run } from './runtime/run.ts';
 import { ContentWriter, type CopyRules } from './tree/content.ts';
 import type { NodeSink } from './tree/node.ts';
+import { Extent, type Part, WHOLE } from './twigs/parts.ts';
 import type { Sequence } from './values/items.ts';
 import type { Stream } from './values/stream.ts';
 
@@ -23,25 +25,46 @@ const UNCHANGED: CopyRules = { preservesTypes: true, preservesNamespaces: true, 
 export class CompiledQuery {
   readonly program: Program;
   readonly #linker: Linker;
-  readonly #body: Code;
-  readonly #slotCount: number;
+  readonly #planned: Expression;
+  readonly #body: Body;
+  /** These are worked out when the query first proves long. */
+  #split: { readonly found: Split | undefined } | undefined;
+  #partBody: Body | undefined;
 
   constructor(program: Program, variables: readonly string[], optimize: boolean, recorder?: Recorder) {
     this.program = program;
     this.#linker = new Linker(program, variables, optimize, recorder);
-    const { code, slotCount } = this.#linker.compileBody(program.body);
-    this.#body = code;
-    this.#slotCount = slotCount;
+    this.#planned = this.#linker.plan(program.body);
+    this.#body = this.#linker.compileBody(this.#planned);
   }
 
   get analysis(): Analysis {
     return this.#linker.analysis;
   }
 
+  /** Set if it can be run in parts. */
+  get split(): Split | undefined {
+    const { optimize, analysis } = this.#linker;
+    this.#split ??= { found: optimize && !this.program.isUpdating ? splitOf(this.#planned, analysis) : undefined };
+    return this.#split.found;
+  }
+
+  /** Runs it as far as its driver, and cuts that into up to `partsMax` parts of at least `nodesMin` nodes. */
+  parts(run: Run, input: QueryInput, partsMax: number, nodesMin: number): Part[] {
+    const { split } = this;
+    try {
+      if (split !== undefined) this.all(run, { ...input, part: 'ask' });
+    } catch (thrown) {
+      if (!(thrown instanceof Extent)) throw thrown;
+      return thrown.parts(partsMax, nodesMin, (split as Split).needsSubtrees);
+    }
+    return [WHOLE];
+  }
+
   /** The whole result. An updating query has none, and leaves its pending updates with the run. */
   all(run: Run, input: QueryInput): Sequence {
     try {
-      return this.#body.all(this.#start(run, input));
+      return this.#bodyFor(input).code.all(this.#start(run, input));
     } catch (error) {
       throw explained(error);
     }
@@ -49,7 +72,7 @@ export class CompiledQuery {
 
   /** The result, worked out as it is read. Other queries may use the library in between. */
   stream(run: Run, input: QueryInput): Stream {
-    const items = guarded(() => this.#body.stream(this.#start(run, input)));
+    const items = guarded(() => this.#bodyFor(input).code.stream(this.#start(run, input)));
     return {
       next: () => {
         try {
@@ -70,13 +93,23 @@ export class CompiledQuery {
   }
 
   emit(run: Run, input: QueryInput, sink: NodeSink): void {
-    guarded(() => this.#body.write(this.#start(run, input), new ContentWriter(sink, UNCHANGED, run)));
+    guarded(() => this.#body.code.write(this.#start(run, input), new ContentWriter(sink, UNCHANGED, run)));
+  }
+
+  #bodyFor({ part }: QueryInput): Body {
+    if (part === undefined) return this.#body;
+    if (this.#partBody === undefined) {
+      const { body, driver } = this.split as Split;
+      this.analysis.facts(body);
+      this.#partBody = this.#linker.compileBody(body, driver);
+    }
+    return this.#partBody;
   }
 
   #start(run: Run, input: QueryInput): Frame {
     run.host.library.serve(run);
     run.loadLibrary = loadLibrary;
-    return new Frame(new Evaluation(run, input), this.#slotCount);
+    return new Frame(new Evaluation(run, input), this.#bodyFor(input).slotCount);
   }
 }
 

@@ -50,8 +50,8 @@ export interface Tuning {
   readonly checkpointPageBytes: number;
   /** How long a query may hold the event loop before it moves to a worker. With 0 it starts there. */
   readonly inlineMs: number;
-  /** A scan is split across workers if each gets at least this many entries. */
-  readonly splitEntries: number;
+  /** A long query is split across workers if each gets at least this many of the nodes that drive it. */
+  readonly partNodes: number;
 }
 
 export type Settings = Required<Omit<OpenOptions, 'changeRetentionBytes' | 'fullText'>> & OpenOptions & Tuning;
@@ -77,7 +77,7 @@ export const DEFAULT_SETTINGS: Settings = {
   checkpointCommits: 20_000,
   checkpointPageBytes: 32 * MIB,
   inlineMs: 16,
-  splitEntries: 2048,
+  partNodes: 256,
 };
 
 export interface TransactionOptions {

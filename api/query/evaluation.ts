@@ -27,7 +27,7 @@ export class Evaluation {
   readonly query: CompiledQuery;
   /** Of the variables in `input`. */
   readonly names: readonly string[];
-  readonly input: QueryInput;
+  input: QueryInput;
   readonly #view: View;
   /** A query that is to be explained is compiled for that, and not cached. */
   readonly #recording: Recording | undefined;

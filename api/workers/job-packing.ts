@@ -8,6 +8,7 @@ import { BoundValue } from '../query/variables.ts';
 import type { View } from '../query/view.ts';
 import type { Job } from './job.ts';
 import { Packer } from './packer.ts';
+import { partValues } from './parts.ts';
 import type { Piece } from './pieces.ts';
 import { Unpacker } from './unpacker.ts';
 
@@ -55,11 +56,11 @@ export class UnpackedJob {
     const variables = Object.fromEntries(job.names.map((name, index) => [name, values[index]]));
     this.evaluation = evaluationFor(job.form, job.text, { ...job.options, contextItem, variables, signal }, view);
     this.evaluation.run.repeat(job);
+    if (job.part !== undefined) this.evaluation.input = { ...this.evaluation.input, part: job.part };
     this.trees = unpacker.trees;
     this.#job = job;
   }
 
-  /** The next value of its result. A text is one value, and so is a plan, as JSON. */
   next(): unknown {
     if (this.#values === undefined) {
       this.#values = this.#open();
@@ -69,10 +70,15 @@ export class UnpackedJob {
   }
 
   #open(): Stream<unknown> {
-    const { form, options } = this.#job;
-    if (isStream(form)) return STREAMS[form](this.evaluation, options);
-    if (form === 'values') return this.evaluation.wholeResultStream();
-    const whole = wholeOf(form, this.evaluation, options);
-    return streamOf([form === 'text' ? whole : JSON.stringify(whole)]);
+    const { form, options, part } = this.#job;
+    return part === undefined ? valuesOf(form, this.evaluation, options) : partValues(form, this.evaluation);
   }
+}
+
+/** A text is one value, and so is a plan, as JSON. */
+export function valuesOf(form: Form, evaluation: Evaluation, options: FormOptions): Stream<unknown> {
+  if (isStream(form)) return STREAMS[form](evaluation, options);
+  if (form === 'values') return evaluation.wholeResultStream();
+  const whole = wholeOf(form, evaluation, options);
+  return streamOf([form === 'text' ? whole : JSON.stringify(whole)]);
 }

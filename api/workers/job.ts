@@ -1,5 +1,6 @@
 /** What is asked of a worker, and what it answers. All of it survives a structured clone. */
 import type { Link } from '../../buffer/page.ts';
+import type { Part } from '../../query/twigs/parts.ts';
 import type { Form, FormOptions } from '../query/forms.ts';
 import type { Failure } from './failures.ts';
 import type { Piece } from './pieces.ts';
@@ -40,6 +41,8 @@ export interface Job {
   readonly seed: number;
   /** How many values the caller has had from an earlier run. */
   readonly skip: number;
+  /** It gives only `partValues` of this part. */
+  readonly part?: Part | undefined;
 }
 
 /** A stream runs in steps of about this many pieces. The next is asked for once fewer than that are unread. */

@@ -13,6 +13,16 @@ import { Unpacker } from './unpacker.ts';
 /** A thread could not be started, or has ended for no fault of the query. */
 export class WorkerFailure extends Error {}
 
+/** Where the values of a query that has moved come from. */
+export interface Source {
+  /** The values so far, with those that it began by leaving out. */
+  readonly given: number;
+  readonly busyMs: number;
+  /** Adds the values of one piece, if one is there. A failure is thrown after the values that came before it. */
+  read(values: unknown[]): 'read' | 'waiting' | 'ended';
+  close(): void;
+}
+
 let attemptCount = 0;
 
 /** One run of a job on one thread. */
@@ -27,9 +37,8 @@ interface Attempt {
 }
 
 /** The main thread's end of a job. Each attempt leaves out the values that have been read, so any can be given up. */
-export class RemoteJob implements Ticket {
+export class RemoteJob implements Source, Ticket {
   hasGivenWay = false;
-  /** The values so far, with those that it began by leaving out. */
   given: number;
   readonly #packed: PackedJob;
   readonly #roots: readonly Link[];
@@ -55,8 +64,7 @@ export class RemoteJob implements Ticket {
     return this.#attempt?.progress?.busyMs ?? 0;
   }
 
-  /** Adds the values of one piece, if one is there. A failure is thrown after the values that came before it. */
-  read(values: unknown[]): 'read' | 'waiting' | 'ended' {
+  read(values: unknown[]): ReturnType<Source['read']> {
     if (this.#failure !== undefined) throw this.#failure.error;
     const attempt = this.#attempt;
     const bytes = attempt?.unread.shift();

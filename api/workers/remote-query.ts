@@ -1,13 +1,21 @@
+import { DeweyError } from '../../base/errors.ts';
 import { onAbort } from '../../base/signals.ts';
 import { Slicer } from '../../base/slices.ts';
+import type { Part } from '../../query/twigs/parts.ts';
 import type { Lease } from '../../txn/snapshots.ts';
 import { TIMEOUT_MS_MAX } from '../arguments.ts';
 import type { Evaluation } from '../query/evaluation.ts';
-import { type Form, type FormOptions, isStream } from '../query/forms.ts';
+import { evaluationFor, type Form, type FormOptions, isStream } from '../query/forms.ts';
+import { BoundValue } from '../query/variables.ts';
 import { detachingView } from '../query/view.ts';
-import { type PackedJob, packJob, UnpackedJob } from './job-packing.ts';
-import { RemoteJob, WorkerFailure } from './remote-job.ts';
+import { type PackedJob, packJob, UnpackedJob, valuesOf } from './job-packing.ts';
+import { canMerge, Merger } from './parts.ts';
+import { RemoteJob, type Source, WorkerFailure } from './remote-job.ts';
 import type { Scheduler } from './scheduler.ts';
+import { SplitJob } from './split-job.ts';
+
+/** A few milliseconds of work. */
+const CUTTING_CHECKS_MAX = 8;
 
 /** A query that has used up its inline budget. */
 export interface Move {
@@ -24,6 +32,8 @@ export interface Move {
 export interface Placement {
   /** `undefined` if workers cannot be used. */
   readonly scheduler: Scheduler | undefined;
+  /** The fewest nodes that are worth a part of their own. */
+  readonly partNodes: number;
   onFailure(cause: unknown): void;
   onEnd(busyMs: number): void;
 }
@@ -34,7 +44,7 @@ export class RemoteQuery {
   readonly #placement: Placement;
   readonly #packed: PackedJob;
   readonly #slicer = new Slicer();
-  #source: RemoteJob | UnpackedJob;
+  #source: Source | UnpackedJob;
   #leftMs: number;
   #wake: (() => void) | undefined;
 
@@ -47,7 +57,7 @@ export class RemoteQuery {
     this.#packed = { job: { ...job, skip }, trees };
     this.#leftMs = evaluation.run.deadline - performance.now();
     const { scheduler } = placement;
-    const source = scheduler && new RemoteJob(this.#packed, lease.trees.roots(), scheduler, wake);
+    const source = scheduler && this.#send(scheduler, wake);
     this.#source = source ?? this.#runHere(skip);
     const stop = (): void => {
       source?.close();
@@ -116,6 +126,38 @@ export class RemoteQuery {
       timer = setTimeout(resolve, Math.min(deadline - performance.now() + 1, TIMEOUT_MS_MAX));
     });
     clearTimeout(timer);
+  }
+
+  #send(scheduler: Scheduler, onNews: () => void): Source {
+    const { form, options, evaluation, lease } = this.#move;
+    const { job, trees } = this.#packed;
+    const roots = lease.trees.roots();
+    const parts = this.#parts(scheduler.room);
+    if (parts.length < 2) return new RemoteJob(this.#packed, roots, scheduler, onNews);
+    const jobs = parts.map((part) => new RemoteJob({ job: { ...job, part }, trees }, roots, scheduler, onNews));
+    const merger = new Merger(form, evaluation);
+    return new SplitJob(jobs, merger, () => {
+      const total = { contextItem: new BoundValue([merger.total ?? 0]), output: options.output };
+      return valuesOf(form, evaluationFor(form, '.', total, detachingView(lease)), options);
+    });
+  }
+
+  /** A query that fails or is slow on the way to its driver is left whole, for a worker to find that out. */
+  #parts(partsMax: number): readonly Part[] {
+    const { form, options, evaluation, skip } = this.#move;
+    if (partsMax < 2 || skip > 0) return [];
+    try {
+      if (!canMerge(form, evaluation, options)) return [];
+      const { query, run, input } = this.#runHere(0).evaluation;
+      let checks = 0;
+      run.onCheck = () => {
+        if (++checks > CUTTING_CHECKS_MAX) throw run.timeout();
+      };
+      return query.parts(run, input, partsMax, this.#placement.partNodes);
+    } catch (error) {
+      if (error instanceof DeweyError) return [];
+      throw error;
+    }
   }
 
   #runHere(skip: number): UnpackedJob {

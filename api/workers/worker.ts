@@ -50,11 +50,12 @@ class Attempt {
   /** True at the end of the result. */
   advance(): boolean {
     const startedAt = performance.now();
-    const { form, options } = this.#job;
-    const { run } = this.#unpacked.evaluation;
-    const streams = isStream(form);
+    const { form, options, part } = this.#job;
+    const { run, query } = this.#unpacked.evaluation;
+    const streams = isStream(form) && part === undefined;
+    const isHeld = !streams && (part === undefined || query.split?.merge === 'sequence');
     const piecesMax = streams ? this.pieces + PIECES_PER_STEP : Number.POSITIVE_INFINITY;
-    const bytesMax = (!streams && options.memoryBytes) || Number.POSITIVE_INFINITY;
+    const bytesMax = (isHeld && options.memoryBytes) || Number.POSITIVE_INFINITY;
     run.resume(options.timeoutMs === undefined ? undefined : startedAt + options.timeoutMs - this.busyMs);
     run.onCheck = (now) => {
       const isOverdue = Atomics.load(setup.flags, FLAG.trial) !== 0 && now - startedAt > TRIAL_MS;
@@ -64,7 +65,7 @@ class Attempt {
     try {
       run.check();
       while (this.pieces < piecesMax) {
-        const value = this.#unpacked.next();
+        const value = guarded(() => this.#unpacked.next());
         if (value === undefined) return true;
         guarded(() => this.#packer.write(value));
         if (this.#packer.bytes > bytesMax) throw memoryExceeded(bytesMax);

@@ -37,7 +37,12 @@ export class Workers {
       throw limitError('the number of queries that wait for a worker', limits.waitingQueries, remedy);
     }
     const scheduler = this.isUsable && isCloneable(move.options.output) ? this.#scheduler : undefined;
-    return new RemoteQuery(move, { scheduler, onEnd, onFailure: (cause) => this.#giveUp(cause) });
+    return new RemoteQuery(move, {
+      scheduler,
+      partNodes: this.#engine.settings.partNodes,
+      onEnd,
+      onFailure: (cause) => this.#giveUp(cause),
+    });
   }
 
   close(): Promise<void> {

@@ -53,6 +53,8 @@ export class Compiler {
   /** The calls that are the last thing that this body does. */
   readonly tailCalls = new Set<Expression>();
   slotCount = 0;
+  /** The twig that keeps only the nodes of the input's part. */
+  driver: Expression | undefined;
   readonly #slots = new Map<Variable, Slot>();
 
   constructor(linker: Linker) {

@@ -1,10 +1,13 @@
 import type { Run } from '../runtime/run.ts';
+import type { Part } from '../twigs/parts.ts';
 import type { Item, Sequence } from '../values/items.ts';
 
 export interface QueryInput {
   readonly contextItem: Item | undefined;
   /** In the order of the names that the query was compiled with. */
   readonly variables: readonly Sequence[];
+  /** The query runs for this part alone (SPLIT-1). With 'ask', its driver throws its `Extent` instead. */
+  readonly part?: Part | 'ask' | undefined;
 }
 
 /** A function's body, with the frame in which it is to run. */

@@ -21,6 +21,11 @@ const UNDER_WAY = Symbol('under way');
 
 type Shared<Value> = (evaluation: Evaluation) => Value;
 
+export interface Body {
+  readonly code: Code;
+  readonly slotCount: number;
+}
+
 export class Linker {
   readonly program: Program;
   readonly analysis = new Analysis();
@@ -53,9 +58,11 @@ export class Linker {
     return this.#plan?.(expression, parameters) ?? expression;
   }
 
-  compileBody(expression: Expression): { code: Code; slotCount: number } {
+  /** `expression` has been planned. */
+  compileBody(expression: Expression, driver?: Expression): Body {
     const compiler = new Compiler(this);
-    const code = compiler.compile(this.plan(expression));
+    compiler.driver = driver;
+    const code = compiler.compile(expression);
     return { code, slotCount: compiler.slotCount };
   }
 
@@ -118,9 +125,9 @@ export class Linker {
   }
 
   #evaluator(name: string, value: Expression): Shared<Sequence> {
-    let compiled: { code: Code; slotCount: number } | undefined;
-    const prepare = (): { code: Code; slotCount: number } => {
-      compiled ??= this.declaration('variable', name, () => this.compileBody(value));
+    let compiled: Body | undefined;
+    const prepare = (): Body => {
+      compiled ??= this.declaration('variable', name, () => this.compileBody(this.plan(value)));
       return compiled;
     };
     this.recorder?.defer(prepare);

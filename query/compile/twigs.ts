@@ -13,6 +13,7 @@ import { keysOf, type Twig, twigOf } from '../plan/twigs.ts';
 import { StoredLibrary } from '../stored/library.ts';
 import { StoredNode } from '../stored/stored-node.ts';
 import { NODE, type XNode } from '../tree/node.ts';
+import { clipped, Extent, WHOLE } from '../twigs/parts.ts';
 import { Probe } from '../twigs/probe.ts';
 import { Collection, type Region, Subtree } from '../twigs/region.ts';
 import { type OperandValues, Site } from '../twigs/site.ts';
@@ -46,8 +47,10 @@ const onTheWay = new WeakSet<Expression>();
 export function compileTwig(expression: Expression, compiler: Compiler): Code | undefined {
   const twig = findTwig(expression, compiler);
   if (twig === undefined) return undefined;
-  const operator = new TwigOperator(twig, compiler, !onTheWay.has(expression));
-  const read = isCollection(twig.start) ? operator.readCollection(twig.start) : operator.readContexts();
+  const isDriver = expression === compiler.driver;
+  const operator = new TwigOperator(twig, compiler, !onTheWay.has(expression), isDriver);
+  const whole = isCollection(twig.start) ? operator.readCollection(twig.start) : operator.readContexts();
+  const read = isDriver ? readPart(whole) : whole;
   return streamCode(read, { all: (frame) => gather(read(frame)) });
 }
 
@@ -69,6 +72,16 @@ function isCollection(start: Expression): start is ExpressionOf<'builtInCall'> {
   return start.kind === 'builtInCall' && start.definition.name.qualified === 'fn:collection';
 }
 
+/** Whichever way the driver takes, it keeps to its part. One that does not come to a merge is not worth splitting. */
+function readPart(read: Reading<Nodes>): Reading<Nodes> {
+  return (frame) => {
+    const { part = WHOLE } = frame.evaluation.input;
+    const nodes = read(frame);
+    if (part === 'ask') throw new Extent();
+    return clipped(nodes, part);
+  };
+}
+
 /** Unlike `collect`, it does not count first. */
 function gather(nodes: Nodes): XNode[] {
   const found: XNode[] = [];
@@ -80,6 +93,7 @@ class TwigOperator {
   readonly #twig: Twig;
   readonly #compiler: Compiler;
   readonly #isGoal: boolean;
+  readonly #isDriver: boolean;
   readonly #siteIndex: number;
   readonly #operands: readonly Reading<readonly Atomic[] | undefined>[];
   readonly #residual: Filter | undefined;
@@ -95,12 +109,13 @@ class TwigOperator {
   #probe: Probe | undefined;
   #predicates: Filter | undefined;
 
-  constructor(twig: Twig, compiler: Compiler, isGoal: boolean) {
+  constructor(twig: Twig, compiler: Compiler, isGoal: boolean, isDriver = false) {
     const { stages, steps, tests, residual } = twig;
     const { axis, test } = steps[steps.length - 1];
     this.#twig = twig;
     this.#compiler = compiler;
     this.#isGoal = isGoal;
+    this.#isDriver = isDriver;
     this.#siteIndex = compiler.linker.reserveShared();
     this.#note = compiler.describe((sight) => describeTwig(twig, sight));
     this.#operands = tests.map(({ operand }) => readOperand(operand, compiler));
@@ -196,7 +211,7 @@ class TwigOperator {
   }
 
   #match(region: Region, frame: Frame, byStep: () => Nodes): Nodes {
-    if (!this.#isDense || this.#residual !== undefined) return this.#merge(region, frame, byStep);
+    if (!this.#isDense || this.#isDriver || this.#residual !== undefined) return this.#merge(region, frame, byStep);
     let scan: Nodes | undefined;
     return {
       next: () => {
@@ -219,7 +234,9 @@ class TwigOperator {
       return byStep();
     }
     if (matches.paths.length === 0) return NOTHING;
-    const nodes = new TwigStream(matches, region, byStep);
+    const part = this.#isDriver ? frame.evaluation.input.part : undefined;
+    if (part === 'ask') throw new Extent(region, matches.paths);
+    const nodes = new TwigStream(matches, region, byStep, part);
     return this.#residual === undefined ? nodes : (this.#residual(nodes, frame) as Nodes);
   }
 

@@ -37,6 +37,11 @@ function addUp(name: string, values: Stream<Atomic>, run: Run): { total: Atomic;
   return { total, count };
 }
 
+/** `undefined` if there are no values. */
+export function sumOf(values: Stream<Atomic>, run: Run): Atomic | undefined {
+  return addUp('sum', values, run)?.total;
+}
+
 /** The type to which the result is promoted, given that of the values so far and one more value. */
 function promote(sofar: AtomicType, value: Atomic): AtomicType {
   const { primitive } = typeOf(value);
@@ -75,7 +80,7 @@ export const AGGREGATE_FUNCTIONS: readonly BuiltIn[] = [
     'fn:sum',
     [VALUES, orOmitted(optional(ATOMIC))],
     optional(ATOMIC),
-    (values, zero, run) => addUp('sum', values, run)?.total ?? (zero === OMITTED ? 0 : zero),
+    (values, zero, run) => sumOf(values, run) ?? (zero === OMITTED ? 0 : zero),
   ),
   builtIn('fn:avg', [VALUES], optional(ATOMIC), (values, run) => {
     const sum = addUp('avg', values, run);

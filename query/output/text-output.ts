@@ -6,6 +6,11 @@ import type { Run } from '../runtime/run.ts';
 
 const PIECE_LENGTH = 16 * 1024;
 
+export function resultTooLong(): Error {
+  const remedy = 'Narrow the query, or read its result with iterate().';
+  return limitError('the length of a serialized result', queryLimits.stringLength, remedy);
+}
+
 /** Serialized text that waits to be taken. */
 export class TextOutput {
   readonly #run: Run;
@@ -53,10 +58,7 @@ export class TextOutput {
     const tail = this.#tail;
     this.#tail = '';
     this.#piecesLength += tail.length;
-    if (this.#piecesLength > queryLimits.stringLength) {
-      const remedy = 'Narrow the query, or read its result with iterate().';
-      throw limitError('the length of a serialized result', queryLimits.stringLength, remedy);
-    }
+    if (this.#piecesLength > queryLimits.stringLength) throw resultTooLong();
     // Reading a character makes V8 join the many small parts, which take several times the memory of their text.
     tail.charCodeAt(0);
     this.#pieces.push(tail);

@@ -10,6 +10,9 @@ export const NO_ORIGIN: Origin = { baseUri: undefined, documentUri: undefined, p
 
 let treeCount = 0;
 
+/** The parts of one query may run in several threads, each of which numbers its own trees. */
+const threadId = (): number => process.getBuiltinModule('node:worker_threads').threadId;
+
 /** What the nodes of one tree share. */
 export class MemoryTree {
   readonly number = ++treeCount;
@@ -102,7 +105,7 @@ export class MemoryNode extends XNode {
   }
 
   identity(): string {
-    return `m${this.tree.number}n${this.order}`;
+    return `m${threadId()}t${this.tree.number}n${this.order}`;
   }
 
   scope(): Scope {

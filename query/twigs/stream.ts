@@ -7,6 +7,7 @@ import type { Stream } from '../values/stream.ts';
 import { EntryList } from './index-lists.ts';
 import type { Union } from './lists.ts';
 import type { Matches } from './matcher.ts';
+import { type Part, searchEnd } from './parts.ts';
 import type { Region } from './region.ts';
 
 /** Counting takes two seeks on each path, so over more paths than this it is done only when a count is the goal. */
@@ -24,17 +25,25 @@ export class TwigStream implements Stream<XNode> {
   readonly #matches: Matches;
   readonly #region: Region;
   readonly #byStep: () => Stream<XNode>;
+  /** Matches are given up to `#end`, and searched for up to `#searchEnd`, which differ only for a part. */
   readonly #end: ByteString;
+  readonly #searchEnd: ByteString;
   /** What comes before this has been given. */
   #key: ByteString;
   #stepped: Stream<XNode> | undefined;
 
-  constructor(matches: Matches, region: Region, byStep: () => Stream<XNode>) {
+  constructor(matches: Matches, region: Region, byStep: () => Stream<XNode>, part?: Part) {
     this.#matches = matches;
     this.#region = region;
     this.#byStep = byStep;
     this.#key = region.top || justAfter('');
     this.#end = subtreeEnd(region.top);
+    this.#searchEnd = this.#end;
+    if (part === undefined) return;
+    const partEnd = searchEnd(part, matches.paths);
+    if (part.from > this.#key) this.#key = part.from;
+    if (part.to < this.#end) this.#end = part.to;
+    if (partEnd < this.#searchEnd) this.#searchEnd = partEnd;
   }
 
   next(): XNode | undefined {
@@ -72,7 +81,7 @@ export class TwigStream implements Stream<XNode> {
   #nextMatch(): StoredNode | undefined {
     const { all, paths } = this.#matches;
     while (this.#key < this.#end) {
-      const label = all.from(this.#key, this.#end);
+      const label = all.from(this.#key, this.#searchEnd);
       if (label >= this.#end) break;
       const path = paths.length === 1 ? paths[0] : paths[(all as Union).source];
       const document = this.#region.documentAt(label);

@@ -18,7 +18,7 @@ const INLINE = { onTrace: () => {} };
 const { db } = await openTiny(new RealDisk(folder), {
   workers: 2,
   inlineMs: 0,
-  splitEntries: 4,
+  partNodes: 2,
   cacheBytes: 64 * 1024,
 });
 let jobs = 0;
@@ -96,6 +96,42 @@ test('random queries give the same on workers, while commits, new paths and comp
     await expectSame(text, { variables }, [random.pick(Object.keys(CALLS))]);
     await change;
   }
+});
+
+test('a query over one driving path is split, and gives the same in the same order', async () => {
+  const { pick } = random;
+  const drivers = [
+    '//a',
+    '//*',
+    '//a[b]',
+    '/r/*[@a]',
+    '//b//c',
+    '//@*',
+    '//*[string-length() mod 2 = 1]',
+    'collection()//a[not(c)]',
+  ];
+  const steps = ['', '', '/text()', '//node()', '/*[1]', '/node()[last()]/@a', '/..'];
+  const shapes = [
+    (path) => path,
+    (path) => `count(${path})`,
+    (path) => `sum(${path} ! (1e0 div (3 + string-length())))`,
+    (path) => `sum(${path}/self::*/@a)`,
+    (path) => `${path}/substring(., 3)`,
+    (path) => `let $v := //c for $n in ${path} where $n != $v[1] return <n>{ string($n) }</n>`,
+    (path) => `for $n in ${path} return (name($n), $n)`,
+    (path) => `for $n in ${path} return 1 idiv (string-length($n) - 6)`,
+    (path) => `for $n at $at in ${path} return $at`,
+    (path) => `${path} ! last()`,
+  ];
+  const rounds = runs(200).numRuns;
+  const before = (await db.stats()).workers.jobs;
+  for (let round = 0; round < rounds; round++) {
+    const text = pick(shapes)(pick(drivers) + pick(steps));
+    await expectSame(text, { document: 'd.xml' }, [pick(['query', 'query', 'serialize', 'iterate'])]);
+  }
+  expect((await db.stats()).workers.jobs - before).toBeGreaterThan(1.25 * rounds);
+  const ids = await db.query('for $n in //a return generate-id(<e/>)', { document: 'd.xml' });
+  expect(new Set(ids).size).toBe(ids.length);
 });
 
 test('every kind of value comes back as it does inline', async () => {

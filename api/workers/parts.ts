@@ -1,0 +1,86 @@
+/** What a part of a query gives, and how the parts are put together again (SPLIT-1). Neither knows where a part runs. */
+import { locate } from '../../query/errors.ts';
+import { sumOf } from '../../query/functions/aggregates.ts';
+import { queryLimits } from '../../query/limits.ts';
+import { serialize } from '../../query/output/serialize.ts';
+import { resultTooLong } from '../../query/output/text-output.ts';
+import { isNodes } from '../../query/plan/facts.ts';
+import type { Split } from '../../query/plan/split.ts';
+import type { Atomic } from '../../query/values/atomic.ts';
+import { atomizing } from '../../query/values/atomize.ts';
+import { Chain, checkLength, NOTHING, type Stream, streamOf } from '../../query/values/stream.ts';
+import type { Evaluation } from '../query/evaluation.ts';
+import { type Form, type FormOptions, isStream } from '../query/forms.ts';
+
+/** Whether the parts' results can be merged into this form. */
+export function canMerge(form: Form, { query, declaredOutput }: Evaluation, options: FormOptions): boolean {
+  const { split } = query;
+  if (split === undefined || form === 'plan') return false;
+  if (form === 'values') return true;
+  if (declaredOutput.size > 0) return false;
+  if (split.merge !== 'sequence') return true;
+  // The later parts of a stream would only wait for its reader.
+  return !isStream(form) && options.output === undefined && separatorOf(query) !== undefined;
+}
+
+/** What stands between any two items of its result as text, if that is known. */
+function separatorOf({ split, analysis }: Evaluation['query']): string | undefined {
+  const facts = analysis.facts((split as Split).body);
+  return isNodes(facts) ? '' : facts.item.kind === 'atomic' ? ' ' : undefined;
+}
+
+/** For an evaluation that has been given a part. One with no items has no text, not even an empty one. */
+export function partValues(form: Form, evaluation: Evaluation): Stream<unknown> {
+  const { merge } = evaluation.query.split as Split;
+  if (merge === 'sequence' && form === 'values') return evaluation.wholeResultStream();
+  const items = evaluation.items();
+  if (merge !== 'sequence') return atomizing(items);
+  const first = items.next();
+  if (first === undefined) return NOTHING;
+  const streams = [streamOf([first]), items];
+  return streamOf([serialize(new Chain(() => streams.shift()), evaluation.parameters(undefined), evaluation.run)]);
+}
+
+/** Takes the values of the parts in their order. */
+export class Merger {
+  /** Of a count or a sum, so far. */
+  total: Atomic | undefined;
+  readonly #form: Form;
+  readonly #evaluation: Evaluation;
+  #text: string | undefined;
+
+  constructor(form: Form, evaluation: Evaluation) {
+    this.#form = form;
+    this.#evaluation = evaluation;
+  }
+
+  get isAggregate(): boolean {
+    return this.#evaluation.query.split?.merge !== 'sequence';
+  }
+
+  /** Adds to `merged` those that are ready. */
+  take(values: readonly unknown[], merged: unknown[]): void {
+    if (this.isAggregate) this.#add(values as readonly Atomic[]);
+    else if (this.#form === 'values') for (const value of values) checkLength(merged.push(value));
+    else for (const text of values) this.#append(text as string);
+  }
+
+  /** For what is no aggregate. */
+  finish(merged: unknown[]): void {
+    if (this.#form === 'text') merged.push(this.#text ?? '');
+  }
+
+  #add(terms: readonly Atomic[]): void {
+    const { query, run } = this.#evaluation;
+    try {
+      this.total = sumOf(streamOf(this.total === undefined ? terms : [this.total, ...terms]), run);
+    } catch (error) {
+      throw locate(error, (query.split as Split).place);
+    }
+  }
+
+  #append(text: string): void {
+    if ((this.#text ?? '').length + text.length > queryLimits.stringLength) throw resultTooLong();
+    this.#text = this.#text === undefined ? text : this.#text + separatorOf(this.#evaluation.query) + text;
+  }
+}
