@@ -17,6 +17,7 @@ import { joinOrders } from './planner/join-orders.ts';
 import { longQuery } from './planner/long-query.ts';
 import { lookup } from './planner/lookup.ts';
 import { michigan } from './planner/michigan.ts';
+import { parallelTwig } from './planner/parallel-twig.ts';
 import { xmark } from './planner/xmark.ts';
 import { axes } from './query/axes.ts';
 import { bulkUpdates } from './query/bulk-updates.ts';
@@ -32,7 +33,7 @@ export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   concurrency: [hotSpots, ...mixes, readers, inserts, middle, churn, recovery],
   input: [gigabyte, manyDocuments, longText, siblings, importBeside],
   query: [axes, bulkUpdates, smallQuery],
-  planner: [xmark, michigan, lookup, findAndChange, joinOrders, advise, longQuery],
+  planner: [xmark, michigan, lookup, findAndChange, joinOrders, advise, longQuery, parallelTwig],
   search: [topTen, withinPath, wordIndex],
   storage: [xmarkStorage, kanjidicStorage, oneNode],
 };

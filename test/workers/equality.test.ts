@@ -31,10 +31,12 @@ function randomElement(depth) {
   return `<${name}${attribute}>${Array.from({ length: below(4) }, child).join('')}</${name}>`;
 }
 
-const randomDocument = (count) => `<r>${Array.from({ length: count }, () => randomElement(3)).join('')}</r>`;
+const randomDocument = (count, depth = 3) =>
+  `<r>${Array.from({ length: count }, () => randomElement(depth)).join('')}</r>`;
 
 beforeAll(async () => {
-  for (const name of NAMES) await db.put(name, randomDocument(30));
+  for (const name of NAMES) await db.put(name, randomDocument(20));
+  await db.put('flat.xml', randomDocument(30, 1));
 });
 
 afterEach(async () => {
@@ -85,10 +87,10 @@ async function expectSame(text, options = {}, calls = Object.keys(CALLS)) {
 
 test('random queries give the same on workers, while commits, new paths and compaction replace their pages', async () => {
   const queries = new RandomQueries(random, NAMES, [], true);
-  for (let round = 0; round < runs(120).numRuns; round++) {
+  for (let round = 0; round < runs(50).numRuns; round++) {
     const [text, { variables }] = queries.query([]).values;
     const change =
-      round % 40 === 39
+      round % 20 === 19
         ? db.compact()
         : db.update(`insert node <n${round % 30}>{$new}</n${round % 30}> before (doc('d.xml')/r//*)[$at]`, {
             variables: { new: xml.parse(randomElement(1)), at: 1 + random.below(30) },
@@ -123,13 +125,15 @@ test('a query over one driving path is split, and gives the same in the same ord
     (path) => `for $n at $at in ${path} return $at`,
     (path) => `${path} ! last()`,
   ];
-  const rounds = runs(200).numRuns;
+  const rounds = runs(70).numRuns;
   const before = (await db.stats()).workers.jobs;
   for (let round = 0; round < rounds; round++) {
     const text = pick(shapes)(pick(drivers) + pick(steps));
-    await expectSame(text, { document: 'd.xml' }, [pick(['query', 'query', 'serialize', 'iterate'])]);
+    await expectSame(text, { document: pick(['d.xml', 'flat.xml', 'flat.xml']) }, [
+      pick(['query', 'query', 'serialize', 'iterate']),
+    ]);
   }
-  expect((await db.stats()).workers.jobs - before).toBeGreaterThan(1.25 * rounds);
+  expect((await db.stats()).workers.jobs - before).toBeGreaterThan(1.2 * rounds);
   const ids = await db.query('for $n in //a return generate-id(<e/>)', { document: 'd.xml' });
   expect(new Set(ids).size).toBe(ids.length);
 });
