@@ -1,8 +1,9 @@
 /** Turns a case's environment into stored documents, options of the public API and declarations in the prolog. */
+import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type Database, open, type QueryOptions } from '../../../api/index.ts';
 import type { QueryCase } from './catalog.ts';
-import { type CatalogElement, childrenOf, contentOf, expandedName, fileOf } from './elements.ts';
+import { type CatalogElement, childrenOf, contentOf, expandedName, fileOf, readElements } from './elements.ts';
 import { splitQuery, withValue } from './prolog.ts';
 import { resolverFor, storedName } from './resources.ts';
 
@@ -24,6 +25,11 @@ function sourcesOf({ environment }: QueryCase): CatalogElement[] {
     ...childrenOf(environment, 'source').filter((source) => source.attributes.role !== undefined),
     ...childrenOf(environment, 'collection').flatMap((collection) => childrenOf(collection, 'source')),
   ];
+}
+
+/** The cases that query the catalog open every set that it lists, which is far quicker if those are stored once. */
+function withListedSets(path: string): string[] {
+  return basename(path) === 'catalog.xml' ? [path, ...childrenOf(readElements(path), 'test-set').map(fileOf)] : [path];
 }
 
 /** Gives each case a database that holds its documents and no others. Cases that only read share theirs. */
@@ -54,7 +60,8 @@ export class Databases {
   async #open(paths: readonly string[]): Promise<Database> {
     const db = await open(':memory:');
     try {
-      for (const path of paths) await db.putFile(storedName(this.#suite, path), path, { dtd: true });
+      for (const path of paths.flatMap(withListedSets))
+        await db.putFile(storedName(this.#suite, path), path, { dtd: true });
     } catch (error) {
       await db.close();
       throw error;

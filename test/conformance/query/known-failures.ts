@@ -13,6 +13,7 @@ const REASONS: readonly (readonly [reason: string, cases: string])[] = [
     'needs a collection of values or maps; ours hold documents',
     'cbcl-collection-002 cbcl-collection-004 UseCaseR31-026 UseCaseR31-027',
   ],
+  ['counts the cases of the whole suite, of which the public test data has only a part', 'Catalog011'],
   ['expects fn:parse-xml to read an external entity, which is implementation-defined', 'parse-xml-010'],
   ['expects an XML declaration by default, which is implementation-defined', 'Serialization-xml-01'],
   ['expects an error from a variable that is never used, and so need not be evaluated', 'K-InternalVariablesWith-17a'],
