@@ -4,14 +4,19 @@
  * GRAPH-1: any order but the written one tests conditions on tuples that the query would not have made, so it is an
  *          attempt (PLAN-1). If it fails, the written clauses take over, and pass over the tuples that were given already.
  */
+import type { Workspace } from '../../nodes/workspace.ts';
+import { childrenOf } from '../core/children.ts';
 import type { Clause, Expression } from '../core/expression.ts';
 import type { JoinGraph } from '../core/joins.ts';
 import { printExpression } from '../explain/print.ts';
 import type { Note } from '../explain/recorder.ts';
+import { describeTwig } from '../explain/twigs.ts';
 import { attempt } from '../joins/attempt.ts';
 import { type Choice, chooseOrder, type Explorer, isAsWritten, type Tuple } from '../joins/order.ts';
 import { rowsMax } from '../joins/room.ts';
+import type { Analysis } from '../plan/analysis.ts';
 import { JoinSteps } from '../plan/join-steps.ts';
+import { twigOf } from '../plan/twigs.ts';
 import type { XNode } from '../tree/node.ts';
 import type { Item } from '../values/items.ts';
 import type { Stream } from '../values/stream.ts';
@@ -20,7 +25,7 @@ import type { Compiler } from './compiler.ts';
 import { Enclosure } from './enclosure.ts';
 import type { Stage, Tuples } from './flwor.ts';
 import type { Frame } from './frame.ts';
-import { takesLocks } from './join-tables.ts';
+import { workspaceOf } from './join-tables.ts';
 
 /** Gives the next tuple, `null` at the end, and `undefined` if it cannot go on. The tuple is good until the next call. */
 type Rows = () => Tuple | null | undefined;
@@ -39,6 +44,20 @@ function compareTuples(left: Tuple, right: Tuple): number {
     if (order !== 0) return order;
   }
   return 0;
+}
+
+function navigates(expression: Expression): boolean {
+  return expression.kind === 'step' || expression.kind === 'userCall' || childrenOf(expression).some(navigates);
+}
+
+/** From the committed trees' counts. What they say nothing of is taken to be large. */
+function estimateOf(items: Expression, { store }: Workspace, analysis: Analysis): number | undefined {
+  if (!navigates(items)) return undefined;
+  const twig = twigOf(items, analysis);
+  if (twig === undefined) return Number.POSITIVE_INFINITY;
+  const sight = { trees: store.published, document: undefined, print: () => '' };
+  const { rows, paths = [] } = describeTwig(twig, sight);
+  return rows ?? paths.reduce((sum, { count }) => sum + count, 0);
 }
 
 /** A graph's steps, each compiled when an order first needs it. */
@@ -114,6 +133,7 @@ class GraphRunner {
 
   #explorer(frame: Frame): Explorer {
     const vertexCount = this.#slots.length;
+    const workspace = workspaceOf(frame.run);
     const own = this.#enclosure.open(frame);
     const start = (vertex: number): ReturnType<JoinSteps['start']> =>
       remembered(this.#starts, vertex, () => this.#steps.start(vertex));
@@ -123,10 +143,10 @@ class GraphRunner {
       );
     return {
       vertexCount,
-      locks: takesLocks(frame.run),
+      locks: workspace !== undefined,
       tie: (bound, vertex) =>
         remembered(this.#ties, bound * vertexCount + vertex, () => this.#steps.tie(bound, vertex)),
-      isProbe: (vertex) => start(vertex).isProbe,
+      estimate: (vertex) => estimateOf(start(vertex).items, workspace as Workspace, this.#enclosure.compiler.analysis),
       items: (vertex) => code(vertex, start(vertex).items, false).stream(this.#enclosure.open(frame)),
       admits: (vertex, item) => {
         own.slots[this.#slots[vertex]] = item;

@@ -1,4 +1,5 @@
 /** Builds the table of a join once that pays, and looks rows up in it. */
+import type { Workspace } from '../../nodes/workspace.ts';
 import type { JoinTable } from '../core/joins.ts';
 import type { Note } from '../explain/recorder.ts';
 import { attempt } from '../joins/attempt.ts';
@@ -24,8 +25,9 @@ const PROBE_WORK = { each: 64, perResult: 16 } as const;
 /** A probe of the index costs about as much as putting this many rows in a table. */
 const ROWS_PER_PROBE = 4;
 
-export function takesLocks({ host: { library } }: Run): boolean {
-  return library instanceof StoredLibrary && library.workspace !== undefined;
+/** Set in a transaction, where whatever is read is locked. */
+export function workspaceOf({ host: { library } }: Run): Workspace | undefined {
+  return library instanceof StoredLibrary ? library.workspace : undefined;
 }
 
 /** A join's state, for as long as its rows stay the same. */
@@ -130,7 +132,7 @@ export class TableJoin {
   #rowsThatPay({ calls, excessWork, own }: Joining): number {
     if (!this.#table.isIndexed) return Number.POSITIVE_INFINITY;
     const scans = excessWork > PROBE_WORK.each * Math.min(calls, WATCHED_PROBES);
-    if (takesLocks(own.run)) return scans && calls > WATCHED_PROBES ? Number.POSITIVE_INFINITY : 0;
+    if (workspaceOf(own.run) !== undefined) return scans && calls > WATCHED_PROBES ? Number.POSITIVE_INFINITY : 0;
     if (scans) return Number.POSITIVE_INFINITY;
     return calls > WATCHED_PROBES ? calls * ROWS_PER_PROBE : 0;
   }

@@ -16,8 +16,8 @@ export interface Explorer {
   /** Whatever is read is locked until the transaction ends, so nothing is read only to learn from it. */
   readonly locks: boolean;
   tie(bound: number, vertex: number): number;
-  /** Whether the value index finds the items that the vertex starts with. */
-  isProbe(vertex: number): boolean;
+  /** How many items the vertex starts with, by a guess that takes no lock. `undefined` if reading them takes none. */
+  estimate(vertex: number): number | undefined;
   items(vertex: number): Stream;
   /** Whether one of those meets the vertex's other conditions. */
   admits(vertex: number, item: Item): boolean;
@@ -175,15 +175,21 @@ function smallestOf(sources: readonly Source[]): Source | undefined {
   return undefined;
 }
 
+function smallestUnread(explorer: Explorer, roots: readonly number[]): number {
+  const estimates = roots.map((vertex) => explorer.estimate(vertex));
+  const bound = Math.min(rowsMax(), ...estimates.filter((each) => each !== undefined));
+  const counts = roots.map(
+    (vertex, index) => estimates[index] ?? new Source(vertex, explorer.items(vertex)).countUpTo(bound),
+  );
+  return roots[counts.indexOf(Math.min(...counts))];
+}
+
 export function chooseOrder(explorer: Explorer): Choice {
   const roots = candidates(explorer, 0);
-  const probed = roots.filter((vertex) => explorer.isProbe(vertex));
-  const starts = explorer.locks && probed.length > 0 ? probed : roots;
-  if (starts.length === 1 && explorer.locks) return followTies(explorer, starts[0]);
-  const sources = starts.map((vertex) => new Source(vertex, explorer.items(vertex)));
+  if (explorer.locks) return followTies(explorer, smallestUnread(explorer, roots));
+  const sources = roots.map((vertex) => new Source(vertex, explorer.items(vertex)));
   const smallest = smallestOf(sources);
   if (smallest === undefined) return followTies(explorer, 0);
-  if (explorer.locks) return followTies(explorer, smallest.vertex);
   if (sources.every((source) => source.countUpTo(CHEAP_ROWS) <= CHEAP_ROWS)) return followTies(explorer, 0);
   const size = Math.max(SAMPLE_MIN, Math.min(SAMPLE_MAX, smallest.countUpTo(Number.POSITIVE_INFINITY) >> 4));
   let best = chain(explorer, smallest, size, Number.POSITIVE_INFINITY);

@@ -43,7 +43,7 @@ export class JoinSteps {
   }
 
   /** A first step in two parts: the `items` that the index can count, and the `test` of one of them, if any is left. */
-  start(vertex: number): { items: Expression; test: Expression; isProbe: boolean } {
+  start(vertex: number): { items: Expression; test: Expression } {
     const { variable, input } = this.#graph.vertices[vertex];
     const conditions = this.#conditions(0, vertex);
     const served = conditions.filter((each) => isServedByIndex(this.#filter(input, vertex, [each]), this.#analysis));
@@ -53,7 +53,7 @@ export class JoinSteps {
       vertex,
       conditions.filter((each) => !served.includes(each)),
     );
-    return { items, test, isProbe: isServedByIndex(items, this.#analysis) };
+    return { items, test };
   }
 
   #filter(input: Expression, vertex: number, conditions: readonly Expression[]): Expression {

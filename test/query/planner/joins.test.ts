@@ -102,6 +102,8 @@ describe('the value index', () => {
     'let $all := collection() return ($all//account[@id = $id], $all//person[@id = "p1"])',
     'for $p in //person, $a in //account where $a/@owner = $p/@id and $a/@id = $id return $p',
     '//person[@id = //account[@id = $id]/@owner]',
+    'for $a in //account, $each in ($id, "a9") where $a/@id = $each return $a',
+    'for $each in ($id, "a9"), $p in //person, $a in //account where $a/@id = $each and $p/@id = $a/@owner return $p',
   ])('answers %s, and a transaction locks only what it finds', async (text) => {
     const db = await withDocument(ACCOUNTS);
     const options = { ...OPTIONS, variables: { id: 'a7' } };
@@ -115,9 +117,9 @@ describe('the value index', () => {
     });
   });
 
-  test('is probed for a few rows, and for many unless that is in a snapshot', async () => {
+  test('is probed for a few rows, and in a transaction for many too', async () => {
     const db = await withDocument(ACCOUNTS);
-    const text = 'for $i in 1 to $count return //account[@owner = "p" || $i]';
+    const text = 'for $i in 1 to $count return count(//account[@owner = "p" || $i])';
     expect(await notesOf(db, text, { variables: { count: 30 } })).not.toMatch(/built a table/);
     expect(await notesOf(db, text, { variables: { count: 1000 } })).toMatch(/built a table/);
     expect(await db.transaction((tx) => notesOf(tx, text, { variables: { count: 1000 } }))).not.toMatch(
