@@ -7,7 +7,7 @@ import type { Note } from '../explain/recorder.ts';
 import { describeTwig } from '../explain/twigs.ts';
 import { storedFolder } from '../functions/resources.ts';
 import { queryLimits } from '../limits.ts';
-import { partsOf, type Step } from '../plan/conditions.ts';
+import { looksOutside, type Step } from '../plan/conditions.ts';
 import { node, one } from '../plan/facts.ts';
 import { keysOf, type Twig, twigOf } from '../plan/twigs.ts';
 import { StoredLibrary } from '../stored/library.ts';
@@ -120,7 +120,7 @@ class TwigOperator {
     this.#note = compiler.describe((sight) => describeTwig(twig, sight));
     this.#operands = tests.map(({ operand }) => readOperand(operand, compiler));
     this.#residual = residual.length === 0 ? undefined : compilePredicates(compiler, residual);
-    this.#looksOutside = stages.some(({ condition }) => partsOf(condition).some(({ kind }) => kind === 'beside'));
+    this.#looksOutside = stages.some(({ condition }) => looksOutside(condition));
     this.#isDense = axis.startsWith('desc') && test.local === undefined && !stages[stages.length - 1].condition;
   }
 

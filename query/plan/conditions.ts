@@ -121,6 +121,11 @@ export function partsOf(condition: Condition | undefined): Condition[] {
   return [condition, ...('operands' in condition ? condition.operands.flatMap(partsOf) : partsOf(condition.condition))];
 }
 
+/** Whether it reads nodes that are not below the node that it is about. */
+export function looksOutside(condition: Condition | undefined): boolean {
+  return partsOf(condition).some(({ kind }) => kind === 'beside');
+}
+
 function callOf(expression: Expression, name: string): readonly Expression[] | undefined {
   const isCall = expression.kind === 'builtInCall' && expression.definition.name.qualified === name;
   return isCall ? expression.operands : undefined;

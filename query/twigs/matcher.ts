@@ -23,7 +23,7 @@ export interface Matches {
 }
 
 /** Thrown, though it is no error. */
-const TOO_WIDE = Symbol('too wide');
+export const TOO_WIDE = Symbol('too wide');
 
 /** `undefined` if it would take more than `listsMax` lists, as on deeply recursive data. */
 export function match(

@@ -10,10 +10,13 @@ import { type Lookup, lookupOf } from './lookup.ts';
 import { type Lookups, type Matches, match } from './matcher.ts';
 import type { Region } from './region.ts';
 import { Sources } from './sources.ts';
+import { sweep } from './sweep.ts';
 
 /** So many lists are always worth making. More must be outnumbered by the records that a scan would read. */
 const LISTS_FREE = 256;
 const RECORDS_PER_LIST = 8;
+/** More lists than this for each path come from paths that nest, which a sweep serves better. */
+const LISTS_PER_PATH = 8;
 /** Contexts on more paths than this are navigated from, since few would share their lists. */
 const STARTS_MAX = 256;
 const NO_LOOKUPS: Lookups = new Map();
@@ -63,20 +66,27 @@ export class Site {
   }
 
   /** `undefined` if navigation is cheaper. */
-  matchesIn({ start, top }: Region): Matches | undefined {
+  matchesIn(region: Region): Matches | undefined {
+    const { start, top } = region;
     if (start === this.#lastStart) return this.#last;
     if (this.#lastStart !== undefined) {
       this.#known ??= new Map([[this.#lastStart, this.#last as Matches]]);
       if (this.#known.size >= STARTS_MAX && !this.#known.has(start)) return undefined;
     }
     let known = this.#known?.get(start) ?? this.#match(start, LISTS_FREE);
+    let outnumbersPaths = false;
     if (typeof known === 'number') {
-      const listsMax = this.reader.trees.nodes.count(top, subtreeEnd(top)) / RECORDS_PER_LIST;
+      const { nodes, summary } = this.reader.trees;
+      const worthwhile = nodes.count(top, subtreeEnd(top)) / RECORDS_PER_LIST;
+      const listsMax = Math.min(worthwhile, LISTS_PER_PATH * summary.committedCount + this.#operands.flat().length);
+      outnumbersPaths = worthwhile > Math.max(LISTS_FREE, summary.committedCount);
       if (listsMax > 2 * known) known = this.#match(start, listsMax);
       this.#known ??= new Map();
     }
     if (this.#known !== undefined && this.#known.size < STARTS_MAX) this.#known.set(start, known);
-    if (typeof known === 'number') return undefined;
+    if (typeof known === 'number') {
+      return outnumbersPaths ? sweep(this.#twig, region, this.#sources, this.lookups as Lookups) : undefined;
+    }
     this.#lastStart = start;
     this.#last = known;
     return known;

@@ -59,6 +59,16 @@ test('snapshots and transactions find what navigation finds', async () => {
   expect(counts.found).toBeGreaterThan(counts.all / 4);
 });
 
+test('so they do where paths nest too deeply for a list each', async () => {
+  const counts = { found: 0, all: 0 };
+  for (let round = 0; round < runs(2).numRuns; round++) {
+    const { db, twigs } = await setUp(500 + round, [1]);
+    await db.put('f/one.xml', twigs.chains(32, 26));
+    for (let count = 0; count < 30; count++) await compare(db, `${twigs.path()} ! generate-id()`, counts);
+  }
+  expect(counts.found).toBeGreaterThan(counts.all / 4);
+});
+
 test('what a transaction has found stays so, whatever others manage to commit', async () => {
   const counts = { committed: 0, blocked: 0 };
   const unlessBlocked = (work) =>

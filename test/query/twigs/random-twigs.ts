@@ -51,6 +51,17 @@ export class RandomTwigs {
     return `<a xmlns:p="urn:p">${this.#content(size, 0)}</a>`;
   }
 
+  /** Few paths with many nodes, nested deeply. */
+  chains(count, depth) {
+    const chain = (level) => {
+      if (level === depth) return this.element(1, 8);
+      const leaf = this.random.chance(0.3) ? `<b y="${this.value()}">${this.value()}</b>` : '';
+      const parts = this.random.chance(0.5) ? [leaf, chain(level + 1)] : [chain(level + 1), leaf];
+      return `<a x="${this.value()}">${parts.join('')}</a>`;
+    };
+    return `<a xmlns:p="urn:p">${Array.from({ length: count }, () => chain(0)).join('')}</a>`;
+  }
+
   element(size, depth = 3) {
     const { chance, pick } = this.random;
     const name = pick(NAMES);
@@ -68,6 +79,11 @@ export class RandomTwigs {
       left -= share;
     }
     return content;
+  }
+
+  /** One that has a condition early, and so reaches many paths. */
+  path() {
+    return `//${this.random.pick(['*', 'a'])}[${this.#condition(1)}]${this.#steps(this.random.below(3), 1)}`;
   }
 
   query() {
