@@ -57,7 +57,8 @@ export default {
     {
       name: 'only-what-users-install',
       severity: 'error',
-      from: { path: SOURCE },
+      // The page's libraries are bundled into it.
+      from: { path: SOURCE, pathNot: inside(['workbench']) },
       to: { dependencyTypes: ['npm-dev', 'npm-no-pkg', 'npm-unknown'], pathNot: '^node_modules/@types/' },
     },
     { name: 'resolvable', severity: 'error', from: { path: SOURCE }, to: { couldNotResolve: true } },

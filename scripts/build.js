@@ -15,8 +15,10 @@ function filesBelow(folder) {
 function sourceFiles() {
   /** @type {string[]} */
   const folders = JSON.parse(readFileSync(join(ROOT, 'tsconfig.json'), 'utf8')).include;
-  const files = folders.flatMap((folder) => filesBelow(join(ROOT, folder)).map((file) => join(folder, file)));
-  return files.filter((file) => file.endsWith('.ts'));
+  const files = [...folders, 'workbench'].flatMap((folder) =>
+    filesBelow(join(ROOT, folder)).map((file) => join(folder, file)),
+  );
+  return files.filter((file) => /\.(?:tsx?|css|html|svg)$/.test(file));
 }
 
 /** @param {string[]} files */
@@ -36,7 +38,8 @@ function isCurrent(stamp) {
 }
 
 export function build() {
-  const stamp = fingerprint([...sourceFiles(), 'tsconfig.json', 'package-lock.json', 'scripts/bundle.js']);
+  const settings = ['tsconfig.json', 'package-lock.json', 'scripts/bundle.js', 'scripts/bundle-workbench.js'];
+  const stamp = fingerprint([...sourceFiles(), ...settings]);
   if (isCurrent(stamp)) return;
   console.error('Building...');
   // What came from a source that has gone would otherwise be published.
@@ -45,6 +48,7 @@ export function build() {
   const declarations = ['--project', 'tsconfig.json', '--noCheck', '--emitDeclarationOnly'];
   runOrExit(process.execPath, ['node_modules/typescript/bin/tsc', ...declarations]);
   runOrExit(process.execPath, ['scripts/bundle.js']);
+  runOrExit(process.execPath, ['scripts/bundle-workbench.js']);
   chmodSync(join(DIST, 'cli/main.js'), 0o755);
   writeFileSync(STAMP, [stamp, ...filesBelow(DIST)].join('\n'));
 }

@@ -1,9 +1,10 @@
 /** The forms in which a result can be asked for. They have names, since a function cannot be sent to a worker. */
 import type { PlanData } from '../../query/explain/plan.ts';
-import type { Stream } from '../../query/values/stream.ts';
+import { type Stream, streamOf } from '../../query/values/stream.ts';
 import { encodedItems, printedPieces } from '../wire/results.ts';
 import { Evaluation } from './evaluation.ts';
 import type { ExplainOptions, SerializeOptions } from './options.ts';
+import { previewOf } from './preview.ts';
 import { Printer } from './printer.ts';
 import type { View } from './view.ts';
 
@@ -20,6 +21,8 @@ export const STREAMS = {
   lines: (evaluation, { output }) => new Printer(false, output).open(evaluation),
   printed: (evaluation, { output }) => printedPieces(new Printer(false, output), evaluation),
   printedAsJson: (evaluation) => printedPieces(new Printer(true, undefined), evaluation),
+  /** One value, as JSON. */
+  previewed: (evaluation) => streamOf([JSON.stringify(previewOf(evaluation))]),
   /** Gives nothing and changes nothing. It shows whether a query or an update comes to an end. */
   rehearsed: (evaluation) => {
     if (evaluation.isUpdating) evaluation.gatherUpdates();

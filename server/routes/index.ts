@@ -1,4 +1,5 @@
 import type { Route } from '../route.ts';
+import { WORKBENCH_ROUTES } from '../workbench/index.ts';
 import { CHANGES_ROUTE } from './changes.ts';
 import { DOCUMENT_ROUTES } from './documents.ts';
 import { MAINTENANCE_ROUTES } from './maintenance.ts';
@@ -17,4 +18,5 @@ export const ROUTES: readonly Route[] = [
   CHANGES_ROUTE,
   ...MAINTENANCE_ROUTES,
   ...STATUS_ROUTES,
+  ...WORKBENCH_ROUTES,
 ];
