@@ -8,7 +8,7 @@ import { type Database, open } from 'deweydb';
 import type { Benchmark, Row } from '../harness/benchmark.ts';
 import { DATABASE_TASKS, storeFile } from '../harness/database.ts';
 import { duration, size, times } from '../harness/format.ts';
-import { processorMs } from '../harness/meters.ts';
+import { median, processorMs } from '../harness/meters.ts';
 import { xmarkOfSize } from '../inputs/xmark.ts';
 import { repeat } from './suite.ts';
 
@@ -28,6 +28,9 @@ const UPDATES = [
   'for $time in (//bidder/time)[position() mod 10 = 0] return replace value of node $time with substring(concat($time, $time), 2, 8)',
   'for $bidder in (//bidder)[position() mod 50 = 0] return replace node $bidder with $bidder',
 ];
+
+/** Upkeep is a small part of an update, so the two kinds of run alternate. */
+const UPDATE_ROUNDS = 7;
 
 interface Finding {
   readonly work: string;
@@ -73,9 +76,12 @@ export async function compareEstimates({
   await addSize('The advised value index', bytes);
   for (const text of UPDATES) {
     const update = (): unknown => database.update(text, OPTIONS);
-    await timeWith(database, [], update, 2 * repeatingMs);
-    const bareMs = await timeWith(database, EVERYTHING, update, repeatingMs);
-    const measured = (await timeWith(database, [], update, repeatingMs)) - bareMs;
+    const differences: number[] = [];
+    while (differences.length < UPDATE_ROUNDS) {
+      const bareMs = await timeWith(database, EVERYTHING, update, repeatingMs / 4);
+      differences.push((await timeWith(database, [], update, repeatingMs / 4)) - bareMs);
+    }
+    const measured = median(differences);
     const estimated = (await database.advise([text], OPTIONS)).gainMs;
     findings.push({ work: `Upkeep in \`${text}\``, unit: 'time', estimated, measured });
   }

@@ -41,8 +41,9 @@ export interface Comparison {
   readonly peer: Measure | undefined;
 }
 
-/** A first run that is shorter may be mostly a cold cache or a worker's start, and never counts. */
-const ONCE_MS = 2000;
+/** The first runs may be mostly a cold cache or a worker's start, so there are this many unless they take too long. */
+const RUNS_MIN = 4;
+const SLOW_RUNS_MS = 2000;
 
 interface Job extends Suite {
   readonly warmingMs: number;
@@ -56,13 +57,13 @@ function measureOf({ elapsedMs, result }: Run): Measure {
 
 /** Runs `run` at least once, and until the time is up. Gives its last result, and the median of the later half. */
 export async function repeat(run: () => Promise<Run>, repeatingMs: number): Promise<Run> {
-  const goesOn = during(repeatingMs);
+  const [goesOn, allowsMore] = [during(repeatingMs), during(repeatingMs === 0 ? 0 : SLOW_RUNS_MS)];
   const times: number[] = [];
   for (;;) {
     const { elapsedMs, result } = await run();
     times.push(elapsedMs);
-    const wasCold = repeatingMs > 0 && times.length === 1 && elapsedMs < ONCE_MS;
-    if (!wasCold && !goesOn()) return { elapsedMs: median(times.slice(Math.floor(times.length / 2))), result };
+    if (goesOn() || (times.length < RUNS_MIN && allowsMore())) continue;
+    return { elapsedMs: median(times.slice(Math.floor(times.length / 2))), result };
   }
 }
 
