@@ -95,6 +95,15 @@ class GraphRunner {
     return () => held[index++] ?? null;
   }
 
+  stepsOf(order: readonly number[]): Code['stream'][] {
+    return order.map((vertex, depth) =>
+      this.#step(
+        order.slice(0, depth).reduce((bound, each) => bound | (1 << each), 0),
+        vertex,
+      ),
+    );
+  }
+
   #hold(next: Rows, { run }: Frame): Tuple[] | undefined {
     const held: Tuple[] = [];
     for (let tuple = next(); tuple !== null; tuple = next()) {
@@ -168,12 +177,7 @@ class GraphRunner {
 
   #inOrder(order: readonly number[], own: Frame): Rows {
     const { slots, run } = own;
-    const steps = order.map((vertex, depth) =>
-      this.#step(
-        order.slice(0, depth).reduce((bound, each) => bound | (1 << each), 0),
-        vertex,
-      ),
-    );
+    const steps = this.stepsOf(order);
     const tuple: Item[] = new Array(order.length);
     const open: Stream[] = [];
     let depth = 0;
@@ -209,8 +213,9 @@ export function compileJoinGraph(
     notes: [graph.isReorderable ? 'the order is chosen while it runs' : 'conditions are tested as soon as they can be'],
   }));
   const runner = new GraphRunner(graph, compiler, note);
-  const openWritten = compileWritten();
-  const slots = graph.vertices.map(({ variable }) => compiler.slotOf(variable).index);
+  if (compiler.linker.recorder?.isMeasured === false) runner.stepsOf([...graph.vertices.keys()]);
+  const slots = graph.vertices.map(({ variable }) => compiler.declare(variable, true).index);
+  let openWritten: ((frame: Frame) => Tuples) | undefined;
   const open = (frame: Frame): Tuples => {
     const next = runner.rows(frame);
     let written: Tuples | undefined;
@@ -221,6 +226,7 @@ export function compileJoinGraph(
       if (tuple === null) return false;
       if (tuple === undefined) {
         note?.('a moved condition raised an error: it ran as it was written');
+        openWritten ??= compileWritten();
         written = openWritten(frame);
         for (; given > 0 && graph.observed !== 'presence'; given--) written();
         return written();

@@ -35,6 +35,8 @@ export type Describer = (sight: Sight) => Description;
 export type Note = (text: string) => void;
 
 export interface Recorder {
+  /** Whether the query will be run. If not, what is compiled only during a run never shows. */
+  readonly isMeasured: boolean;
   expression(expression: Expression, compile: () => Code): Code;
   clause(clause: Clause, compile: () => Stage): Stage;
   describe(describer: Describer): Note;

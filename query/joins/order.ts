@@ -34,14 +34,21 @@ export interface Choice {
 
 const SAMPLE_MIN = 16;
 const SAMPLE_MAX = 100;
-/** A probe stops counting at this many rows, and a sample stops probing. */
-const CUTOFF = 2000;
+/** One probe stops counting at this many rows. */
+const COUNTED_MAX = 1000;
+/** A sample stops probing once it has found this many times its size. */
+const CUTOFF = 4;
+/** Another start is looked into only as long as it may cost less than this share of the best. */
+const PROMISING_SHARE = 0.6;
 /** With no more rows than this at any vertex, every order is quick. */
 const CHEAP_ROWS = 64;
 const PROBE_COST = 3;
-/** The written order need not be restored, so it streams. */
-const WRITTEN_DISCOUNT = 0.8;
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
+/** Spreads the whole numbers evenly between 0 and 1. */
+function scatter(number: number): number {
+  return (number * GOLDEN_RATIO) % 1;
+}
 
 /** The items that a vertex starts with. They are read only as far as it takes to know that another has fewer. */
 class Source {
@@ -72,13 +79,14 @@ class Source {
     const stride = Math.max(1, count / size);
     const sample: Item[] = [];
     for (let part = 0, passed = 0; part < Math.min(size, count); part++) {
-      const at = Math.max(passed, Math.floor((part + (stride > 1 ? (part * GOLDEN_RATIO) % 1 : 0)) * stride));
+      const at = Math.max(passed, Math.floor((part + (stride > 1 ? scatter(part) : 0)) * stride));
       if (this.#read.length === 0) skip(this.#items, at - passed);
       const item = this.#read.length === 0 ? this.#items.next() : this.#read[at];
       if (item !== undefined) sample.push(item);
       passed = at + 1;
     }
-    return sample;
+    // A cutoff takes only the first, so those must come from all over.
+    return [...sample.keys()].sort((left, right) => scatter(left) - scatter(right)).map((index) => sample[index]);
   }
 }
 
@@ -102,11 +110,11 @@ function probe(
   const share = Math.ceil(size / sample.length);
   const found: Tuple[] = [];
   let [consumed, produced] = [0, 0];
-  for (; consumed < sample.length && produced < CUTOFF * 4; consumed++) {
+  for (; consumed < sample.length && produced < CUTOFF * size; consumed++) {
     const items = explorer.step(bound, vertex, sample[consumed]);
     const known = items.remaining?.();
     let count = 0;
-    for (const most = known === undefined ? CUTOFF : share; count < most; count++) {
+    for (const most = known === undefined ? COUNTED_MAX : share; count < most; count++) {
       const item = items.next();
       if (item === undefined) break;
       if (count < share) found.push(sample[consumed].with(vertex, item));
@@ -131,7 +139,7 @@ function chain(explorer: Explorer, source: Source, size: number, costMax: number
   let cost = count + rows[0] * PROBE_COST;
   for (
     let bound = 1 << start;
-    order.length < explorer.vertexCount && cost * WRITTEN_DISCOUNT < costMax;
+    order.length < explorer.vertexCount && cost < costMax;
     bound |= 1 << order[order.length - 1]
   ) {
     const open = candidates(explorer, bound);
@@ -150,7 +158,7 @@ function chain(explorer: Explorer, source: Source, size: number, costMax: number
     sample = best.sample;
   }
   if (order.length < explorer.vertexCount) return { order, rows, cost: Number.POSITIVE_INFINITY };
-  return { order, rows, cost: isAsWritten(order) ? cost * WRITTEN_DISCOUNT : cost };
+  return { order, rows, cost };
 }
 
 export function isAsWritten(order: readonly number[]): boolean {
@@ -194,8 +202,9 @@ export function chooseOrder(explorer: Explorer): Choice {
   const size = Math.max(SAMPLE_MIN, Math.min(SAMPLE_MAX, smallest.countUpTo(Number.POSITIVE_INFINITY) >> 4));
   let best = chain(explorer, smallest, size, Number.POSITIVE_INFINITY);
   for (const source of sources) {
-    if (source === smallest || source.countUpTo(best.cost) >= best.cost) continue;
-    const other = chain(explorer, source, size, best.cost);
+    const costMax = best.cost * PROMISING_SHARE;
+    if (source === smallest || source.countUpTo(costMax) >= costMax) continue;
+    const other = chain(explorer, source, size, costMax);
     if (other.cost < best.cost) best = other;
   }
   return best.order.length === explorer.vertexCount ? best : followTies(explorer, smallest.vertex);

@@ -19,9 +19,11 @@ import type { Observed } from '../core/joins.ts';
 import type { Analysis } from './analysis.ts';
 import { isNodes, one } from './facts.ts';
 import {
+  type Comparing,
   calledName,
   type Flwor,
   filtered,
+  isComparison,
   isLink,
   isReferenceTo,
   type Link,
@@ -36,6 +38,9 @@ import { findMembership, findTable, type Varies } from './join-tables.ts';
 import { isServedByIndex } from './twigs.ts';
 
 const OBSERVED: Readonly<Record<string, Observed>> = { count: 'number', exists: 'presence', empty: 'presence' };
+
+/** A variable and two steps. */
+const SHORT_PATH_SIZE = 3;
 
 /** These cost less to evaluate than to look up. */
 function isTrivial(expression: Expression): boolean {
@@ -151,10 +156,9 @@ export class LoopPlanner {
     // The predicate's compiler sees for itself that a condition is the same for all items.
     const isPerItem = this.#analysis.uses(condition, ...variablesOf(focus));
     const planned = this.#plan(condition, isPerItem ? depth + 1 : depth);
-    // A join's comparison needs no second table, for the other side.
     return {
       focus,
-      condition: isJoined && planned.kind === 'generalComparison' ? { ...planned, table: undefined } : planned,
+      condition: isJoined && isComparison(planned) ? asJoinComparison(planned, this.#analysis) : planned,
     };
   }
 
@@ -241,6 +245,17 @@ export class LoopPlanner {
       this.#plan(child, 'input' in clause && child === clause.input ? depth : at.depth),
     );
   }
+}
+
+/** It is mostly a probe that runs once for each value, so it needs no table for the other side, nor a short path kept. */
+function asJoinComparison(comparison: Comparing, analysis: Analysis): Expression {
+  const [left, right] = [comparison.left, comparison.right].map((side) => {
+    const isShort = side.kind === 'invariant' && isLink(side.operand) && startOf(side.operand).kind === 'variable';
+    return isShort && analysis.extent(side.operand).size <= SHORT_PATH_SIZE ? side.operand : side;
+  });
+  return comparison.kind === 'generalComparison'
+    ? { ...comparison, left, right, table: undefined }
+    : { ...comparison, left, right };
 }
 
 const DOWNWARD = new Set(['child', 'attribute', 'descendant', 'descendant-or-self', 'self']);

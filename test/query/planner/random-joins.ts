@@ -84,6 +84,7 @@ class Writer {
       `$r/${name}s/*`,
       '$cs',
     ]);
+    if (scope.rows.length > 0 && chance(0.04)) return `(${pick(scope.rows)}/k, 0, "") ! <z w="{.}" id="0"/>`;
     if (scope.lists.length > 0 && chance(0.3)) return pick(scope.lists);
     if (scope.rows.length > 0 && chance(0.15)) return `${pick(scope.rows)}/m`;
     if (scope.rows.length > 0 && chance(0.08)) {
@@ -144,7 +145,7 @@ class Writer {
         `(${pick(['some', 'some', 'every'])} ${name} in ${depth > 0 ? this.source(scope, 0) : `${row}/m`} satisfies ${this.comparison(name, inner)})`,
       () =>
         depth > 0
-          ? `${pick(['exists', 'empty', 'boolean'])}(${this.flwor(scope, depth - 1, true)})`
+          ? `${pick(['exists', 'empty', 'boolean', 'not'])}(${this.flwor(scope, depth - 1, chance(0.7))})`
           : `${row} << ${other}`,
       () => `(try { ${this.comparison(row, scope)} } catch * { false() })`,
     ])();
