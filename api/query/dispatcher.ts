@@ -1,4 +1,5 @@
 /** Runs a database's snapshot queries: inline at first, and on a worker once they prove long. */
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Link } from '../../buffer/page.ts';
 import type { Engine } from '../../txn/engine.ts';
 import type { Lease } from '../../txn/snapshots.ts';
@@ -54,7 +55,8 @@ export class Dispatcher {
 
   /** The query ends when `move.lease` is closed. */
   async move(move: Move): Promise<RemoteQuery> {
-    this.#loading ??= import('../workers/workers.ts').then(({ Workers }) => new Workers(this.#engine));
+    // Loading takes a turn of the event loop, and starting a thread is left for the next.
+    this.#loading ??= import('../workers/workers.ts').then(({ Workers }) => nextTurn(new Workers(this.#engine)));
     this.#workers = await this.#loading;
     return this.#workers.start(move, (busyMs) => this.budget.learn(move.evaluation, busyMs));
   }

@@ -14,6 +14,7 @@ import { type Piece, TAG } from './pieces.ts';
 /** A piece is full at about this many bytes, a field counting for `FIELD_BYTES` beside its text. */
 const PIECE_BYTES = 256 * 1024;
 const FIELD_BYTES = 24;
+const BATCH_MEMBERS = 1024;
 /** The receiver would hold its event loop to work out the string value of more nodes than this. */
 const QUICK_NODES = 4096;
 
@@ -125,27 +126,29 @@ export class Packer implements NodeSink {
       this.#piece.push(TAG.stored, value.document.entry.name, value.label, value.kind, value.path.id);
     } else if (value instanceof MemoryNode) this.#writeWay(TAG.memory, this.tree(value.root()), value);
     else if (value instanceof Boxed) this.#piece.push(TAG.boxed, ...packBoxed(value));
-    else if (Array.isArray(value)) this.#writeMembers(TAG.list, value);
-    else if (value instanceof XArray) this.#writeMembers(TAG.queryArray, value.members);
-    else if (value instanceof Map) this.#writeEntries(TAG.map, value);
-    else if (value instanceof XMap) this.#writeEntries(TAG.queryMap, value.entries());
+    else if (Array.isArray(value)) this.#writeContainer(TAG.list, value);
+    else if (value instanceof XArray) this.#writeContainer(TAG.queryArray, value.members);
+    else if (value instanceof Map) this.#writeContainer(TAG.map, value);
+    else if (value instanceof XMap) this.#writeContainer(TAG.queryMap, value.entries());
     else this.#piece.push(TAG.function, (value as QueryFunction).name, (value as QueryFunction).arity);
     this.#endRecord();
   }
 
-  #writeMembers(tag: number, members: readonly unknown[]): void {
-    for (const member of members) this.#value(member);
-    this.#piece.push(tag, members.length);
-  }
-
-  #writeEntries(tag: number, entries: Iterable<readonly [unknown, unknown]>): void {
+  /** The receiver fills a container a batch at a time, since a large one would hold its event loop. */
+  #writeContainer(tag: number, members: Iterable<unknown>): void {
+    const arePairs = tag === TAG.map || tag === TAG.queryMap;
     let count = 0;
-    for (const [key, value] of entries) {
-      this.#value(key);
-      this.#value(value);
-      count += 2;
+    this.#piece.push(tag);
+    for (const member of members) {
+      if (arePairs) for (const half of member as readonly unknown[]) this.#value(half);
+      else this.#value(member);
+      count += arePairs ? 2 : 1;
+      if (count < BATCH_MEMBERS) continue;
+      this.#piece.push(TAG.fill, count);
+      count = 0;
     }
-    this.#piece.push(tag, count);
+    this.#piece.push(TAG.fill, count);
+    if (tag === TAG.queryArray || tag === TAG.queryMap) this.#piece.push(TAG.seal);
   }
 
   #freeSlot(): number {

@@ -13,29 +13,33 @@ export const TAG = {
 
   primitive: 3,
   string: 4,
-  /** These take as many values from the stack as their field says. Maps take keys and values in turn. */
+  /** Each begins an empty container. */
   list: 5,
   map: 6,
   queryArray: 7,
   queryMap: 8,
-  boxed: 9,
-  function: 10,
-  copy: 11,
-  stored: 12,
+  /** Moves as many values from the stack as its field says into the container below them: for a map, keys and values. */
+  fill: 9,
+  /** Makes an item of a full `queryArray` or `queryMap`. */
+  seal: 10,
+  boxed: 11,
+  function: 12,
+  copy: 13,
+  stored: 14,
   /** A node of a tree that has been sent: as a result, and as an item. */
-  constructed: 13,
-  memory: 14,
+  constructed: 15,
+  memory: 16,
 
-  startTree: 15,
-  endTree: 16,
-  namespace: 17,
-  startDocument: 18,
-  startElement: 19,
-  attribute: 20,
-  endElement: 21,
-  text: 22,
-  comment: 23,
-  instruction: 24,
+  startTree: 17,
+  endTree: 18,
+  namespace: 19,
+  startDocument: 20,
+  startElement: 21,
+  attribute: 22,
+  endElement: 23,
+  text: 24,
+  comment: 25,
+  instruction: 26,
 } as const;
 
 /** A stream remembers this many trees for later nodes of theirs, so that its memory stays bounded. */

@@ -71,9 +71,24 @@ export class Unpacker {
         return unpackBoxed(this.#field(), this.#field(), this.#field());
       case TAG.function:
         return new QueryFunction(this.#field(), this.#field());
+      case TAG.fill:
+        return this.#filled();
+      case TAG.seal: {
+        const container = this.#stack.pop();
+        return container instanceof MapBuilder ? container.build() : new XArray(container as Sequence[]);
+      }
       default:
-        return containerOf(tag, this.#stack.splice(this.#stack.length - this.#field<number>()));
+        return tag === TAG.map ? new Map() : tag === TAG.queryMap ? new MapBuilder() : [];
     }
+  }
+
+  #filled(): unknown {
+    const members = this.#stack.splice(this.#stack.length - this.#field<number>());
+    const container = this.#stack.pop() as unknown[] | Pick<MapBuilder, 'set'>;
+    if (Array.isArray(container)) container.push(...members);
+    else
+      for (let at = 0; at < members.length; at += 2) container.set(members[at] as Atomic, members[at + 1] as Sequence);
+    return container;
   }
 
   #readEvent(tag: number): void {
@@ -151,14 +166,4 @@ export class Unpacker {
   #field<Field>(): Field {
     return this.#piece[this.#at++] as Field;
   }
-}
-
-function containerOf(tag: number, members: unknown[]): unknown {
-  if (tag === TAG.list) return members;
-  if (tag === TAG.queryArray) return new XArray(members as Sequence[]);
-  const map = tag === TAG.map ? new Map() : new MapBuilder();
-  for (let index = 0; index < members.length; index += 2) {
-    map.set(members[index] as Atomic, members[index + 1] as Sequence);
-  }
-  return map instanceof MapBuilder ? map.build() : map;
 }

@@ -1,7 +1,7 @@
 /** Turns a recording into a plan. Only what a reader would call an operator gets a line of its own. */
 import type { Path } from '../../indexes/summary.ts';
 import { KIND } from '../../records/record.ts';
-import type { Expression, ExpressionKind } from '../core/expression.ts';
+import type { Expression, ExpressionKind, Variable } from '../core/expression.ts';
 import type { Place } from '../errors.ts';
 import type { Analysis } from '../plan/analysis.ts';
 import type { PlanData, PlanNode } from './plan.ts';
@@ -34,7 +34,12 @@ const NAMES: Partial<Record<ExpressionKind, string>> = {
   global: 'variable',
 };
 
-export function planOf(recording: Recording, analysis: Analysis, sight: Sight, isUpdating: boolean): PlanData {
+export function planOf(
+  recording: Recording,
+  analysis: Analysis,
+  sight: Omit<Sight, 'pathsOf'>,
+  isUpdating: boolean,
+): PlanData {
   const outliner = new Outliner(recording.isMeasured, analysis, sight);
   const [root, ...declarations] = recording.roots.map((operator) => outliner.node(operator));
   return { root, declarations, isUpdating };
@@ -44,12 +49,16 @@ class Outliner {
   readonly #isMeasured: boolean;
   readonly #analysis: Analysis;
   readonly #sight: Sight;
+  readonly #bindings = new Map<Variable, readonly Path[] | undefined>();
+  readonly #paths = new Map<Operator, readonly Path[] | undefined>();
   readonly #weights = new Map<Operator, number>();
 
-  constructor(isMeasured: boolean, analysis: Analysis, sight: Sight) {
+  constructor(isMeasured: boolean, analysis: Analysis, sight: Omit<Sight, 'pathsOf'>) {
     this.#isMeasured = isMeasured;
     this.#analysis = analysis;
-    this.#sight = sight;
+    const pathsOf: Sight['pathsOf'] = (expression) =>
+      expression.kind === 'variable' ? this.#bindings.get(expression.variable) : undefined;
+    this.#sight = { ...sight, pathsOf };
   }
 
   node(operator: Operator): PlanNode {
@@ -59,6 +68,13 @@ class Outliner {
     const isWhole = this.#weight(operator) < WEIGHT.notable && !own.detail.includes(OMISSION);
     const children = isWhole ? [] : this.#shown(operator).map((child) => this.node(child));
     const paths = told.paths?.toSorted((left, right) => right.count - left.count);
+    this.#paths.set(
+      operator,
+      paths?.map(({ path }) => path),
+    );
+    if ('clause' in subject && subject.clause.kind === 'for') {
+      this.#bindings.set(subject.clause.variable, this.#paths.get(operator.children[0]));
+    }
     const notes = [...(told.notes ?? []), ...operator.notes];
     const measured = 'name' in subject ? operator.children[0] : operator;
     const node: PlanNode = {

@@ -74,12 +74,23 @@ function axisAndTest({ axis, test, predicates }: ExpressionOf<'step'>, print: Pr
   return (plain === 'parent::node()' ? '..' : plain) + listed(predicates, (each) => bracketed(each, print), '');
 }
 
+const NEVER_NUMBERS: readonly ExpressionKind[] = ['generalComparison', 'valueComparison', 'and', 'or', 'step'];
+
+/** Then `descendant::a[...]` is not the same as `//a[...]`. */
+function mayCountPositions({ predicates }: ExpressionOf<'step'>, text: string): boolean {
+  return (
+    /position\(\)|last\(\)/.test(text) || predicates.some(({ condition }) => !NEVER_NUMBERS.includes(condition.kind))
+  );
+}
+
 function printStep(step: ExpressionOf<'step'>, print: Print): string {
   const { input, leading } = step;
   const own = axisAndTest(step, print);
-  if (leading && input.kind !== 'root') return own;
   const before = operand(input, print);
-  return `${before === '/' ? '' : before}/${own}`.replace('/descendant-or-self::node()/', '//');
+  const isShortened = step.axis === 'descendant' && !mayCountPositions(step, own);
+  if ((before === '.' || (leading && input.kind !== 'root')) && !isShortened) return own;
+  const path = `${before === '/' ? '' : before}/${isShortened ? own.replace('descendant::', '/') : own}`;
+  return path.replace('/descendant-or-self::node()/', '//');
 }
 
 function clauseText(clause: Clause, print: Print): string {

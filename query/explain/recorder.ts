@@ -11,6 +11,8 @@ export interface Sight {
   readonly trees: Trees;
   /** The label of the stored document that the context item is in, if there is one. */
   readonly document: Label | undefined;
+  /** For the variable of a `for` clause, the paths that its nodes are on, if those are known. */
+  pathsOf(expression: Expression): readonly Path[] | undefined;
   /** An expression as short XQuery. */
   print(expression: Expression): string;
 }

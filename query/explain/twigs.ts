@@ -15,13 +15,19 @@ const ANYWHERE: PatternStep = { axis: 'descendant-or-self', kind: undefined };
 const RANGE_SHARE = 1 / 3;
 /** So many places of a path's values are sampled for how often a value repeats. */
 const SAMPLES = 8;
+/** A variable on more paths than this is taken to be anywhere. */
+const STARTS_MAX = 64;
 
 export function describeTwig({ start, stages, tests, residual }: Twig, sight: Sight): Description {
   const { trees, print } = sight;
   const top = isRooted(start) ? (sight.document ?? '') : '';
-  const steps: PatternStep[] = startsAtDocuments(start) ? [] : [ANYWHERE];
-  const pathsOf = (route: readonly PatternStep[]): readonly Path[] =>
-    new PathPattern(route.slice(0, PATTERN_STEPS_MAX)).targets(trees.summary.root, trees.summary);
+  const bound = sight.pathsOf(start);
+  const starts = bound !== undefined && bound.length <= STARTS_MAX ? bound : undefined;
+  const steps: PatternStep[] = starts !== undefined || startsAtDocuments(start) ? [] : [ANYWHERE];
+  const pathsOf = (route: readonly PatternStep[]): readonly Path[] => {
+    const pattern = new PathPattern(route.slice(0, PATTERN_STEPS_MAX));
+    return [...new Set((starts ?? [trees.summary.root]).flatMap((path) => pattern.targets(path, trees.summary)))];
+  };
   const countOf = (paths: readonly Path[]): number =>
     paths.reduce((sum, { id }) => sum + countOnPath(trees.pathIndex, id, top), 0);
   let share = 1;
@@ -38,7 +44,7 @@ export function describeTwig({ start, stages, tests, residual }: Twig, sight: Si
   const isLinear = stages.every(({ condition }) => condition === undefined);
   return {
     operator: isLinear ? 'path scan' : 'twig match',
-    rows: startsAtDocuments(start) ? Math.ceil(total * share) : undefined,
+    rows: startsAtDocuments(start) ? Math.ceil(total * share) : starts && (total * share) / (countOf(starts) || 1),
     paths: paths.filter(({ count }) => count > 0),
     index: tests.length === 0 ? 'path index' : `value index: ${tests.map(({ source }) => print(source)).join(', ')}`,
     notes: residual.map(({ condition }) => `Each match is tested for ${print(condition)}.`),

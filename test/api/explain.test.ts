@@ -47,6 +47,17 @@ test('analyze counts the calls, rows and pages of each operator', async () => {
   }
 });
 
+test('estimates come from the counts of paths, and follow a variable', async () => {
+  const db = await withDocument(`<site><name/>${'<person><name/><name/></person>'.repeat(5)}</site>`);
+  const plan = await db.explain('for $p in //person return <a>{ $p/name }</a>', { document: 'd.xml' });
+  const scans = nodesOf(plan.root).filter(({ operator }) => operator === 'path scan');
+  expect(plan.root.estimatedRows).toBe(5);
+  expect(scans).toMatchObject([
+    { detail: '//person', estimatedRows: 5 },
+    { detail: '$p/name', estimatedRows: 2, paths: [{ path: '/site/person/name', count: 10 }] },
+  ]);
+});
+
 test('explaining an update changes nothing, on a database, a snapshot or a transaction', async () => {
   const db = await withDocument(PEOPLE);
   const { sequence } = db;

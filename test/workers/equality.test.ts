@@ -147,7 +147,8 @@ test('every kind of value comes back as it does inline', async () => {
   });
   await expectSame(`let $e := <p:e xmlns:p="urn:p" xmlns="urn:d" p:a="1">t<f/><!--c--><?i d?></p:e>
     return ($e, $e/node(), $e/@*, document { $e }, text { "" }, attribute a { 1 }, namespace q { "urn:q" })`);
-  await expectSame('string-join((1 to 100000) ! "a\u{1F600}"), <a>{ (1 to 6000) ! <b c="{.}">{.}</b> }</a>');
+  await expectSame('string-join((1 to 100000) ! "a\u{1F600}"), <a>{ (1 to 2100) ! <b c="{.}">{.}</b> }</a>');
+  await expectSame('map:merge((1 to 1500) ! map { .: [.] }), array { 1 to 2048 }', {}, ['query']);
   await expectSame('<a><b/></a>, 1', { output: { indent: true, 'item-separator': '|' } }, ['serialize']);
   await expectSame('1', { output: { indent: () => true } }, ['serialize']);
 });
