@@ -13,7 +13,7 @@ import { scaledXmark } from '../inputs/xmark.ts';
 import { growthRow, type Timing } from './growth.ts';
 
 const NAME = 'auction.xml';
-const POOL_BYTES = 64 * 8192;
+const POOL_BYTES = 64 * 16_384;
 
 const openAuctions = (text: string): string =>
   text.slice(text.indexOf('<open_auctions>'), text.indexOf('</open_auctions>'));
