@@ -36,7 +36,7 @@ class Replay implements Stream {
     if (kept.isWhole) return undefined;
     const { source } = kept;
     kept.source = undefined;
-    if (source === undefined || kept.items.length >= rowsMax()) {
+    if (source === undefined || kept.items.length >= rowsMax(kept.own.run)) {
       this.#own = source ?? this.#reopen();
       if (source === undefined) skip(this.#own, this.#index);
       return this.#own.next();

@@ -108,7 +108,7 @@ class GraphRunner {
     const held: Tuple[] = [];
     for (let tuple = next(); tuple !== null; tuple = next()) {
       if (tuple === undefined) return undefined;
-      if (held.push(tuple.slice()) <= rowsMax()) continue;
+      if (held.push(tuple.slice()) <= rowsMax(run)) continue;
       this.#note?.('too many tuples to hold: it ran in the written order');
       return undefined;
     }
@@ -152,6 +152,7 @@ class GraphRunner {
       );
     return {
       vertexCount,
+      rowsMax: rowsMax(frame.run),
       locks: workspace !== undefined,
       tie: (bound, vertex) =>
         remembered(this.#ties, bound * vertexCount + vertex, () => this.#steps.tie(bound, vertex)),

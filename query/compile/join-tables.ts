@@ -148,19 +148,19 @@ export class TableJoin {
     const { rowSlot, keys } = this.#code;
     state.source ??= this.#code.rows(own);
     const { source } = state;
-    const most = Math.min(rowsAllowed, rowsMax());
+    const most = Math.min(rowsAllowed, rowsMax(run));
     let isOver = rows.length + (source.remaining?.() ?? 0) > most;
     for (let row = isOver ? undefined : source.next(); row !== undefined; row = isOver ? undefined : source.next()) {
       run.tick();
       isOver = rows.push(row) > most;
     }
-    if (isOver) return most < rowsMax() ? 'later' : 'too many rows';
+    if (isOver) return most < rowsMax(run) ? 'later' : 'too many rows';
     if (rows.length < this.#rowsMin) return 'too few rows';
     const indexes = comparisons.map(
       (each) => new KeyIndex(each, comparing(each.context.defaultCollation, each.context.namespaces)(run), run),
     );
     for (const [index, { isGeneral }] of comparisons.entries()) {
-      for (let row = 0, room = rowsMax(); row < rows.length; row++) {
+      for (let row = 0, room = rowsMax(run); row < rows.length; row++) {
         run.tick();
         slots[rowSlot] = rows[row];
         const values: readonly Atomic[] = atomize(keys[index](own));

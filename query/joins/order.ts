@@ -5,7 +5,6 @@
 import { TIE } from '../plan/join-steps.ts';
 import type { Item } from '../values/items.ts';
 import { type Stream, skip } from '../values/stream.ts';
-import { rowsMax } from './room.ts';
 
 /** An item for each vertex that is bound. */
 export type Tuple = readonly Item[];
@@ -13,6 +12,8 @@ export type Tuple = readonly Item[];
 /** The graph, as this evaluation sees it. A set of vertices is a set of bits. */
 export interface Explorer {
   readonly vertexCount: number;
+  /** Counting gives up beyond this. */
+  readonly rowsMax: number;
   /** Whatever is read is locked until the transaction ends, so nothing is read only to learn from it. */
   readonly locks: boolean;
   tie(bound: number, vertex: number): number;
@@ -55,17 +56,19 @@ class Source {
   readonly vertex: number;
   readonly #items: Stream;
   readonly #read: Item[] = [];
+  readonly #readMax: number;
   #count: number | undefined;
 
-  constructor(vertex: number, items: Stream) {
+  constructor(vertex: number, explorer: Explorer) {
     this.vertex = vertex;
-    this.#items = items;
-    this.#count = items.remaining?.();
+    this.#items = explorer.items(vertex);
+    this.#readMax = explorer.rowsMax;
+    this.#count = this.#items.remaining?.();
   }
 
   /** Exact, or infinite if it is more than `bound`. */
   countUpTo(bound: number): number {
-    while (this.#count === undefined && this.#read.length <= Math.min(bound, rowsMax())) {
+    while (this.#count === undefined && this.#read.length <= Math.min(bound, this.#readMax)) {
       const item = this.#items.next();
       if (item === undefined) this.#count = this.#read.length;
       else this.#read.push(item);
@@ -146,7 +149,7 @@ function chain(explorer: Explorer, source: Source, size: number, costMax: number
     if (order.length + 1 === explorer.vertexCount) {
       // The last step gives the same rows in any order, but without a tie it looks at all its items for each tuple.
       const isTied = explorer.tie(bound, open[0]) !== TIE.none;
-      if (!isTied) cost += rows[rows.length - 1] * new Source(open[0], explorer.items(open[0])).countUpTo(rowsMax());
+      if (!isTied) cost += rows[rows.length - 1] * new Source(open[0], explorer).countUpTo(explorer.rowsMax);
       order.push(open[0]);
       break;
     }
@@ -185,17 +188,15 @@ function smallestOf(sources: readonly Source[]): Source | undefined {
 
 function smallestUnread(explorer: Explorer, roots: readonly number[]): number {
   const estimates = roots.map((vertex) => explorer.estimate(vertex));
-  const bound = Math.min(rowsMax(), ...estimates.filter((each) => each !== undefined));
-  const counts = roots.map(
-    (vertex, index) => estimates[index] ?? new Source(vertex, explorer.items(vertex)).countUpTo(bound),
-  );
+  const bound = Math.min(explorer.rowsMax, ...estimates.filter((each) => each !== undefined));
+  const counts = roots.map((vertex, index) => estimates[index] ?? new Source(vertex, explorer).countUpTo(bound));
   return roots[counts.indexOf(Math.min(...counts))];
 }
 
 export function chooseOrder(explorer: Explorer): Choice {
   const roots = candidates(explorer, 0);
   if (explorer.locks) return followTies(explorer, smallestUnread(explorer, roots));
-  const sources = roots.map((vertex) => new Source(vertex, explorer.items(vertex)));
+  const sources = roots.map((vertex) => new Source(vertex, explorer));
   const smallest = smallestOf(sources);
   if (smallest === undefined) return followTies(explorer, 0);
   if (sources.every((source) => source.countUpTo(CHEAP_ROWS) <= CHEAP_ROWS)) return followTies(explorer, 0);

@@ -14,6 +14,14 @@ const REMEDY = 'Narrow the query, read its result with iterate(), or raise';
 /** It takes milliseconds to load, and a short query never needs it. */
 const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8');
 
+let limitBytes: number | undefined;
+
+/** What this thread's heap can keep. */
+export function heapLimitBytes(): number {
+  limitBytes ??= v8().getHeapStatistics().heap_size_limit;
+  return Math.max(limitBytes - NURSERY_BYTES, limitBytes / 4);
+}
+
 /** Ends a query that takes too much of its thread's heap. A full heap would end the process. */
 export class HeapWatch {
   readonly #memoryBytes: number;
@@ -37,9 +45,9 @@ export class HeapWatch {
     const isBounded = this.#memoryBytes !== Number.POSITIVE_INFINITY;
     if (!isBounded && now - this.#checkedAt < CHECK_MS) return;
     this.#checkedAt = now;
-    const { used_heap_size: used, heap_size_limit: limit } = v8().getHeapStatistics();
+    const used = v8().getHeapStatistics().used_heap_size;
     this.#leastBytes = Math.min(this.#leastBytes, used);
-    const room = SHARE_MAX * (Math.max(limit - NURSERY_BYTES, limit / 4) - this.#leastBytes);
+    const room = SHARE_MAX * (heapLimitBytes() - this.#leastBytes);
     if (used > this.#leastBytes + room) this.#checkRoom(room);
     this.#baseBytes = Math.min(this.#baseBytes, used);
     if (used - this.#baseBytes > this.#memoryBytes && used > this.#collectAtBytes) this.#checkLive();
