@@ -1,6 +1,6 @@
 /** What the workbench shows and changes of the stored data. Each answer is small, however large the database. */
 import { basename } from 'node:path';
-import { checkName } from '../../api/arguments.ts';
+import { checkName, checkNewName } from '../../api/arguments.ts';
 import { browseFolder, DocumentBrowser, type PagePlace } from '../../api/browse.ts';
 import type { Database } from '../../api/database.ts';
 import { isXmlByContent, isXmlByName, withoutGzip } from '../../api/file-kinds.ts';
@@ -115,6 +115,7 @@ function placeOf({ parameters }: Call): PagePlace {
 async function planUpload(db: Database, given: string, head: Buffer): Promise<UploadPlan> {
   const isXml = isXmlByName(given) ?? isXmlByContent(given, head);
   const name = isXml ? withoutGzip(given) : given;
+  checkNewName(db.engine, name);
   return { name, isXml, isTaken: await db.has(name) };
 }
 

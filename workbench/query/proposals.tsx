@@ -1,9 +1,11 @@
 /** Queries to try, where there is no result to show. */
 import type { JSX } from 'preact';
-import type { PathInfo } from '../../api/paths.ts';
+import type { PathSummary } from '../../api/paths.ts';
+import { growTree, type PathNode } from '../map/path-tree.ts';
 import { counted } from '../parts/format.ts';
 import { useRemote } from '../parts/hooks.ts';
 import { Empty, Loading } from '../parts/states.tsx';
+import { layOut } from '../parts/tree-layout.ts';
 import { fetchPaths, type Query, relaxQuery } from '../remote/calls.ts';
 import { queryRoot, scopeOptions } from '../shell/scope.ts';
 import { MODIFIER } from '../shell/shortcuts.tsx';
@@ -40,29 +42,31 @@ export function Examples({ scope, onChoose }: { scope: string; onChoose: Chooser
       <p>
         <kbd>{MODIFIER}+Enter</kbd> runs it, and <kbd>Ctrl+Space</kbd> completes names and values from the data.
       </p>
-      <Proposals proposals={examplesFor(queryRoot(scope), value?.paths ?? [])} onChoose={onChoose} />
+      <Proposals proposals={examplesFor(queryRoot(scope), value)} onChoose={onChoose} />
     </Empty>
   );
 }
 
-/** They are about the likeliest record: the first element that repeats and has fields. */
-function examplesFor(root: string, paths: readonly PathInfo[]): Proposal[] {
-  const fieldsOf = ({ path, depth }: PathInfo): PathInfo[] =>
-    paths.filter((each) => each.depth === depth + 1 && each.path.startsWith(`${path}/`));
-  const records = paths.filter((path) => path.count > 1 && fieldsOf(path).length > 1);
-  const [record = paths.at(0)] = records.sort((left, right) => left.depth - right.depth || right.count - left.count);
+/** They are about the likeliest record: an element that repeats, and has many fields. */
+function examplesFor(root: string, summary: PathSummary | undefined): Proposal[] {
+  const nodes = layOut(summary === undefined ? [] : growTree(summary), ({ children }) => children).map(
+    ({ item }) => item,
+  );
+  const fieldsOf = ({ children, count }: PathNode): PathNode[] =>
+    children.filter((child) => child.children.length + child.omitted === 0 && child.count <= count);
+  const weightOf = (node: PathNode): number => fieldsOf(node).length * Math.log(node.count);
+  const record = nodes.sort((left, right) => weightOf(right) - weightOf(left)).at(0);
   if (record === undefined) return [];
   const all = root + record.path;
   const examples = [
-    { note: `Count ${record.name}`, text: `count(${all})` },
+    { note: `Count the ${record.name} elements`, text: `count(${all})` },
     { note: 'The first ten', text: `(${all})[position() <= 10]` },
   ];
-  const isLeaf = (field: PathInfo): boolean => fieldsOf(field).length === 0 && field.omitted === 0;
-  const field = fieldsOf(record).findLast((each) => isLeaf(each) && each.count <= record.count);
+  const field = fieldsOf(record).findLast(({ kind }) => kind === 'attribute') ?? fieldsOf(record).at(-1);
   if (field === undefined) return examples;
   const text = [
     `for $each in ${all}`,
-    `group by $key := string($each${field.path.slice(record.path.length)}[1])`,
+    `group by $key := string($each${field.path.slice(record.path.length)}${field.kind === 'element' ? '[1]' : ''})`,
     'order by count($each) descending',
     'return <group key="{$key}" size="{count($each)}"/>',
   ].join('\n');

@@ -1,0 +1,75 @@
+/** The built package's server, and its page in headless Chromium. */
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { afterAll, test as anyTest, expect, onTestFinished } from 'vitest';
+import { open } from '../../../dist/api/index.js';
+import { serve } from '../../../dist/server/index.js';
+
+const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
+/** They keep the browser itself off the network. */
+const FLAGS = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
+const PATIENCE_MS = 30_000;
+
+const executablePath =
+  process.env.DEWEYDB_CHROMIUM ??
+  (process.env.PATH ?? '')
+    .split(delimiter)
+    .flatMap((folder) => NAMES.map((name) => join(folder, name)))
+    .find((path) => existsSync(path));
+if (executablePath === undefined) {
+  console.warn("Skipping the workbench's tests in a browser. Install chromium, or set DEWEYDB_CHROMIUM to its path.");
+}
+
+export const test = anyTest.skipIf(executablePath === undefined);
+
+let launching: ReturnType<typeof chromium.launch> | undefined;
+afterAll(async () => (await launching)?.close());
+
+/** Any test fails if its page throws, asks another origin, or has a script, markup or request stopped by the policy. */
+export async function openWorkbench(documents = {}, { at = '', database = {}, server: options = {} } = {}) {
+  const db = await open(':memory:', database);
+  for (const [name, source] of Object.entries(documents)) await db.put(name, source);
+  const server = await serve(db, { port: 0, limits: { drainMs: 1 }, ...options });
+  launching ??= chromium.launch({ executablePath, args: FLAGS });
+  const page = await (await launching).newPage({ viewport: { width: 1100, height: 700 } });
+  const faults = [];
+  page.setDefaultTimeout(PATIENCE_MS);
+  page.on('pageerror', (error) => faults.push(error.stack));
+  page.on('request', (request) => request.url().includes(server.url) || faults.push(request.url()));
+  // Chromium's own editing tries a style attribute when a selection is typed over, which does no harm.
+  page.on(
+    'console',
+    (message) =>
+      /Policy|Trusted/.test(message.text()) && !/inline style/.test(message.text()) && faults.push(message.text()),
+  );
+  onTestFinished(async () => {
+    await page.close();
+    await server.close();
+    await db.close();
+    expect(faults).toEqual([]);
+  });
+  await page.goto(`${server.url}/${at}`);
+  return { db, page, server };
+}
+
+export const eventually = (read) => expect.poll(read, { timeout: PATIENCE_MS, interval: 20 });
+
+export const textsOf = (locator) => eventually(() => locator.allTextContents());
+
+/** Waits until it is there to see. */
+export const seen = (locator) => locator.first().waitFor();
+
+export const button = (page, name) => page.getByRole('button', { name, exact: true });
+
+export async function downloaded(page, name) {
+  const [download] = await Promise.all([page.waitForEvent('download'), button(page, name).click()]);
+  return String(Buffer.concat(await (await download.createReadStream()).toArray()));
+}
