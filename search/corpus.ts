@@ -76,7 +76,11 @@ export class Corpus {
 
   /** The texts and attributes that have a word. For a phrase, a match that lacks any position claims none. */
   *wordList(word: ByteString, isPrefix: boolean, isInPhrase: boolean): Steps<MatchList> {
-    const words = isPrefix ? yield* this.#wordsWith(word) : [word];
+    const words = isPrefix ? yield* this.wordsWith(word, searchLimits.prefixWords) : [word];
+    if (words === undefined) {
+      const what = `the number of different words that ${JSON.stringify(`${spell(word)}*`)} stands for`;
+      throw limitError(what, searchLimits.prefixWords, 'Type more of the word.');
+    }
     const lists: MatchList[] = [];
     for (const each of words) {
       if (lists.push(new WordList(this.trees.wordIndex, each)) % WORDS_PER_STEP === 0) yield;
@@ -97,15 +101,13 @@ export class Corpus {
     return unionOf([this.#unchanged(stored, 1), own]);
   }
 
-  *#wordsWith(prefix: ByteString): Steps<ByteString[]> {
+  /** The committed words that have a prefix, unless they are too many. */
+  *wordsWith(prefix: ByteString, countMax: number): Steps<ByteString[] | undefined> {
     const cursor = this.trees.wordIndex.cursor();
     const words: ByteString[] = [];
     for (let word = wordFrom(cursor, prefix); word?.startsWith(prefix); word = wordFrom(cursor, afterWord(word))) {
       if (words.push(word) % WORDS_PER_STEP === 0) yield;
-      if (words.length > searchLimits.prefixWords) {
-        const what = `the number of different words that ${JSON.stringify(`${spell(prefix)}*`)} stands for`;
-        throw limitError(what, searchLimits.prefixWords, 'Type more of the word.');
-      }
+      if (words.length > countMax) return undefined;
     }
     return words;
   }

@@ -2,6 +2,7 @@
  * Finds a phrase from the postings of its rarest word. Positions settle it within one node. Where they show that it may
  * run on into another, or are not kept, the texts are read.
  */
+import { laterOf } from '../base/bytes.ts';
 import type { Steps } from '../base/slices.ts';
 import { commonAncestor, justAfter, type Label } from '../dewey/label.ts';
 import { bitLength } from '../indexes/word-bits.ts';
@@ -79,6 +80,8 @@ export class PhraseFinder {
   readonly #matcher: TextMatcher;
   readonly #node = new Target();
   #turn = 0;
+  /** No list has passed a posting after this. */
+  #reached: Label = '';
   #within = new HeldList();
   #beginnings = new Map<Label, Label>();
 
@@ -106,12 +109,14 @@ export class PhraseFinder {
     const node = this.#node;
     this.#within = new HeldList();
     this.#beginnings = new Map();
-    for (const word of this.#words) word.list.rewind();
+    if (from <= this.#reached) for (const word of this.#words) word.list.rewind();
+    this.#reached = from;
     scope.rewind();
     for (list.seek(node.set(from).bytes, node.length); list.posting.valid; ) {
       const label = labelOf(list.posting);
       const top = scope.topFrom(label);
       if (top === undefined) break;
+      this.#reached = laterOf(top, label);
       if (top > label) list.seek(node.set(top).bytes, node.length);
       else if (!this.#settle(label)) yield* this.#read(label, top);
       if (++this.#turn % NODES_PER_STEP === 0) yield;

@@ -110,7 +110,7 @@ class TwigOperator {
   #predicates: Filter | undefined;
 
   constructor(twig: Twig, compiler: Compiler, isGoal: boolean, isDriver = false) {
-    const { stages, steps, tests, residual } = twig;
+    const { stages, steps, tests, words, residual } = twig;
     const { axis, test } = steps[steps.length - 1];
     this.#twig = twig;
     this.#compiler = compiler;
@@ -118,7 +118,8 @@ class TwigOperator {
     this.#isDriver = isDriver;
     this.#siteIndex = compiler.linker.reserveShared();
     this.#note = compiler.describe((sight) => describeTwig(twig, sight));
-    this.#operands = tests.map(({ operand }) => readOperand(operand, compiler));
+    const operands = [...tests.map(({ operand }) => operand), ...words.flatMap(({ call }) => call.operands.slice(1))];
+    this.#operands = operands.map((operand) => readOperand(operand, compiler));
     this.#residual = residual.length === 0 ? undefined : compilePredicates(compiler, residual);
     this.#looksOutside = stages.some(({ condition }) => looksOutside(condition));
     this.#isDense = axis.startsWith('desc') && test.local === undefined && !stages[stages.length - 1].condition;

@@ -18,7 +18,7 @@ const SAMPLES = 8;
 /** A variable on more paths than this is taken to be anywhere. */
 const STARTS_MAX = 64;
 
-export function describeTwig({ start, stages, tests, residual }: Twig, sight: Sight): Description {
+export function describeTwig({ start, stages, tests, words, residual }: Twig, sight: Sight): Description {
   const { trees, print } = sight;
   const top = isRooted(start) ? (sight.document ?? '') : '';
   const bound = sight.pathsOf(start);
@@ -42,12 +42,19 @@ export function describeTwig({ start, stages, tests, residual }: Twig, sight: Si
   const paths = pathsOf(steps).map((path) => ({ path, count: countOf([path]) }));
   const total = paths.reduce((sum, { count }) => sum + count, 0);
   const isLinear = stages.every(({ condition }) => condition === undefined);
+  const byValue = tests.map(({ source }) => print(source)).join(', ');
+  const byWords = [...new Set(words.map(({ call }) => print(call)))].join(', ');
+  const isRead = byWords !== '' && !trees.indexes.fullText;
+  const indexes = [byValue && `value index: ${byValue}`, !isRead && byWords && `word index: ${byWords}`];
   return {
     operator: isLinear ? 'path scan' : 'twig match',
     rows: startsAtDocuments(start) ? Math.ceil(total * share) : starts && (total * share) / (countOf(starts) || 1),
     paths: paths.filter(({ count }) => count > 0),
-    index: tests.length === 0 ? 'path index' : `value index: ${tests.map(({ source }) => print(source)).join(', ')}`,
-    notes: residual.map(({ condition }) => `Each match is tested for ${print(condition)}.`),
+    index: indexes.filter(Boolean).join('; ') || 'path index',
+    notes: [
+      ...(isRead ? [`There is no word index, so text is read for ${byWords}.`] : []),
+      ...residual.map(({ condition }) => `Each match is tested for ${print(condition)}.`),
+    ],
   };
 }
 

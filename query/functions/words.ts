@@ -5,18 +5,20 @@ import { excerpt } from '../../xml/faults.ts';
 import { queryError } from '../errors.ts';
 import type { Run } from '../runtime/run.ts';
 import { StoredNode } from '../stored/stored-node.ts';
-import { NODE, type XNode } from '../tree/node.ts';
+import type { XNode } from '../tree/node.ts';
 import type { Integer } from '../values/atomic.ts';
 import type { Item } from '../values/items.ts';
 import type { Stream } from '../values/stream.ts';
-import { WordProbe } from '../words/probe.ts';
+import { type WordProbe, WordQuestion } from '../words/probe.ts';
 import { searchWithin } from '../words/search.ts';
-import { ANY_DISTANCE, PHRASES, SEARCHES, type WordTest } from '../words/test.ts';
+import { ANY_DISTANCE, isBranch, lockTexts, PHRASES, SEARCHES, textsOf, type WordTest } from '../words/test.ts';
 import { type BuiltIn, builtIn, many, omissible, optional, streamed } from './definition.ts';
 import { A_NODE, BOOLEAN, DOUBLE, ELEMENT, INTEGER, ITEM, STRING } from './shapes.ts';
 
 /** A query that looks for new words in every call keeps no more than this many. */
 const REMEMBERED_MAX = 64;
+/** A prefix that stands for more words than this is sooner found in the text of the node at hand. */
+const PREFIX_LISTS_MAX = 32;
 
 /** What a run has worked out about a test's terms in some trees. */
 class Remembered<Value> {
@@ -37,21 +39,18 @@ const rarities = (): Remembered<number[]> => new Remembered();
 
 type Judge = (item: Item, test: WordTest, distance: number, run: Run) => boolean;
 
-const byText: Judge = (item, test, distance, run) => test.passes(item, distance, run);
+const byText: Judge = (item, test, distance, run) => test.passes(textsOf(item, run), distance, run);
 
 /** The index knows nothing of a transaction's own changes, so a subtree that has any is read. */
 const byIndex: Judge = (item, test, distance, run) => {
-  if (!(item instanceof StoredNode) || (item.kind !== NODE.element && item.kind !== NODE.document)) {
-    return test.passes(item, distance, run);
-  }
-  const { reader } = item.document;
-  const { trees, workspace } = reader;
-  reader.check();
-  reader.lock(item.label, 'readSubtree');
-  if (!trees.indexes.fullText || workspace?.writes.touches(item.label)) return test.passes(item, distance, run);
-  const probe = run.memo(probes).get(test, trees, () => new WordProbe(trees, test.terms, run));
-  const holds = probe.holds(item.label);
-  return holds === false || (holds === true && distance === ANY_DISTANCE) ? holds : test.passes(item, distance, run);
+  if (!(item instanceof StoredNode && isBranch(item))) return byText(item, test, distance, run);
+  const { label, document } = item;
+  const { trees, workspace } = document.reader;
+  lockTexts(item);
+  if (!trees.indexes.fullText || workspace?.writes.touches(label)) return byText(item, test, distance, run);
+  const open = (): WordProbe => new WordQuestion(test, ANY_DISTANCE, trees, run, PREFIX_LISTS_MAX).probe(false);
+  const hasAll = run.memo(probes).get(test, trees, open).whole(label) === label;
+  return hasAll && (distance === ANY_DISTANCE || byText(item, test, distance, run));
 };
 
 function some(judge: Judge, items: Stream, test: WordTest, distance: number, run: Run): boolean {
@@ -74,7 +73,7 @@ const near =
 /** A phrase is as rare as its rarest word. */
 function score(item: Item | undefined, words: string, run: Run): number {
   const test = SEARCHES.get(words);
-  const weights = item === undefined ? [] : test.weights(item, run);
+  const weights = item === undefined ? [] : test.weights(textsOf(item, run), run);
   const trees = item instanceof StoredNode ? item.document.reader.trees : undefined;
   const rarityOfEach = (stored: Trees): number[] =>
     test.terms.map(({ words, isPrefix }) => {

@@ -7,6 +7,7 @@ import { type AtomicType, XS } from '../values/atomic-types.ts';
 import { CODEPOINT_URI } from '../values/collation.ts';
 import { MIRRORED } from '../values/compare.ts';
 import type { Analysis } from './analysis.ts';
+import { asWordCall, textAxisOf, type WordCall, type WordCondition } from './word-conditions.ts';
 
 export type Step = ExpressionOf<'step'>;
 
@@ -34,6 +35,7 @@ export type SideAxis = 'parent' | 'ancestor' | 'following-sibling' | 'preceding-
 /** Something that holds of an element or attribute. Where a `condition` is missing, any node will do. */
 export type Condition =
   | ValueCondition
+  | WordCondition
   | { readonly kind: 'below'; readonly pattern: PathPattern; readonly condition: Condition | undefined }
   | {
       readonly kind: 'beside';
@@ -116,7 +118,7 @@ function attributeNamedBy({ steps }: PathPattern): string | undefined {
 /** The conditions that one is made of, at any depth, and itself. */
 export function partsOf(condition: Condition | undefined): Condition[] {
   if (condition === undefined) return [];
-  if (condition.kind === 'value') return [condition];
+  if (condition.kind === 'value' || condition.kind === 'words') return [condition];
   if (condition.kind === 'not') return [condition, ...partsOf(condition.operand)];
   return [condition, ...('operands' in condition ? condition.operands.flatMap(partsOf) : partsOf(condition.condition))];
 }
@@ -179,8 +181,33 @@ class Translator {
         if (call.operands.length > 2 || call.context.defaultCollation !== CODEPOINT_URI) return UNKNOWN;
         return this.#test(first, { operator: 'starts-with', isGeneral: false, operand, source: call });
       default:
-        return UNKNOWN;
+        return asWordCall(call) ? this.#words(first, call, []) : UNKNOWN;
     }
+  }
+
+  /** Some node of a relative path passes a test of words. */
+  #words(nodes: Expression, call: WordCall, focused: readonly Variable[]): Translation {
+    const analysis = this.#analysis;
+    const isSteady = (operand: Expression): boolean =>
+      !analysis.uses(operand, ...this.#focused, ...focused) && analysis.isPure(operand);
+    if (!call.operands.slice(1).every(isSteady)) return UNKNOWN;
+    if (nodes.kind === 'combine' && nodes.operator === 'union') {
+      return disjunction([nodes.left, nodes.right].map((operand) => this.#words(operand, call, focused)));
+    }
+    const step = asStep(nodes, analysis);
+    const subject = (step?.predicates.length === 0 && textAxisOf(step)) || 'node';
+    const condition = { kind: 'words', call, subject } as const;
+    return this.#leadingTo(subject === 'node' ? nodes : (step as Step).input, { condition, isExact: true });
+  }
+
+  /** `text()[ft:contains(., $words)]` is there if `ft:contains(text(), $words)` holds. */
+  #textWithWords(step: Step): Translation | undefined {
+    const [predicate] = step.predicates;
+    const call = step.predicates.length === 1 && textAxisOf(step) ? asWordCall(predicate.condition) : undefined;
+    const [subject] = call?.operands ?? [];
+    if (call === undefined || subject.kind !== 'variable' || subject.variable !== predicate.focus.item)
+      return undefined;
+    return this.#words({ ...step, predicates: [] }, call, variablesOf(predicate.focus));
   }
 
   #comparison(source: ExpressionOf<'generalComparison' | 'valueComparison'>): Translation {
@@ -214,27 +241,31 @@ class Translator {
     return expression.kind === 'variable' && expression.variable === this.#item;
   }
 
-  /** Some node of a relative path passes the tests. The path is read from its end. */
+  /** Some node of a relative path passes the tests. */
   #exists(nodes: Expression, tests: readonly ValueTest[] | undefined, isExact = true): Translation {
     if (nodes.kind === 'combine' && nodes.operator === 'union') {
       return disjunction([nodes.left, nodes.right].map((operand) => this.#exists(operand, tests, isExact)));
     }
-    let step = asStep(nodes, this.#analysis);
-    let rest = nodes;
+    const step = asStep(nodes, this.#analysis);
+    const withWords = step && tests === undefined ? this.#textWithWords(step) : undefined;
+    if (withWords !== undefined) return withWords;
     const ofText = step?.axis === 'child' && step.test.kind === NODE.text && step.predicates.length === 0;
-    if (step !== undefined && ofText) rest = step.input;
     const hasValue = ofText || (tests !== undefined && tests.length > 0);
-    let found: Translation = {
-      condition: hasValue ? { kind: 'value', tests: tests ?? [], ofText } : undefined,
-      isExact,
-    };
+    const condition = hasValue ? ({ kind: 'value', tests: tests ?? [], ofText } as const) : undefined;
+    return this.#leadingTo(ofText ? step.input : nodes, { condition, isExact });
+  }
+
+  /** Some node of a relative path meets a condition. The path is read from its end. */
+  #leadingTo(nodes: Expression, last: Translation): Translation {
+    let found = last;
+    let step: Step | undefined;
     let steps: PatternStep[] = [];
     const close = (): void => {
       if (steps.length === 0) return;
       found = { ...found, condition: { kind: 'below', pattern: new PathPattern(steps), condition: found.condition } };
       steps = [];
     };
-    for (; !this.#isItem(rest); rest = step.input) {
+    for (let rest = nodes; !this.#isItem(rest); rest = step.input) {
       step = asStep(rest, this.#analysis);
       if (step === undefined) return UNKNOWN;
       const isBeside = SIDE_AXES.includes(step.axis);

@@ -13,6 +13,7 @@ import {
   type ValueCondition,
   type ValueTest,
 } from './conditions.ts';
+import type { WordCondition } from './word-conditions.ts';
 
 /** The steps up to one that has a condition, or up to the last. */
 export interface Stage {
@@ -30,6 +31,7 @@ export interface Twig {
   /** The conditions that compare a value, at any depth, and their comparisons. */
   readonly values: readonly ValueCondition[];
   readonly tests: readonly ValueTest[];
+  readonly words: readonly WordCondition[];
 }
 
 /** A value that every match has at the end of a route, so that one range of the value index leads to all matches. */
@@ -63,9 +65,8 @@ export function twigOf(
     start = step.input;
   }
   if (steps.length === 0) return undefined;
-  const values = stages
-    .flatMap(({ condition }) => partsOf(condition))
-    .filter((part): part is ValueCondition => part.kind === 'value' && part.tests.length > 0);
+  const parts = stages.flatMap(({ condition }) => partsOf(condition));
+  const values = parts.filter((part): part is ValueCondition => part.kind === 'value' && part.tests.length > 0);
   return {
     start,
     steps,
@@ -73,6 +74,7 @@ export function twigOf(
     residual,
     values,
     tests: [...new Set(values.flatMap(({ tests }) => tests))],
+    words: parts.filter((part) => part.kind === 'words'),
   };
 }
 
@@ -96,10 +98,10 @@ export function keysOf(condition: Condition | undefined): Key[][] {
   }
 }
 
-/** Whether the value index finds the nodes of some step of a chain of steps and filters. */
+/** Whether the value index or the word index finds the nodes of some step of a chain of steps and filters. */
 export function isServedByIndex(chain: Expression, analysis: Analysis): boolean {
   const twig = twigOf(chain, analysis);
-  if (twig?.stages.some(({ condition }) => keysOf(condition).length > 0)) return true;
+  if (twig?.words.length || twig?.stages.some(({ condition }) => keysOf(condition).length > 0)) return true;
   const input = twig?.start ?? (chain.kind === 'step' || chain.kind === 'filter' ? chain.input : undefined);
   return input !== undefined && isServedByIndex(input, analysis);
 }

@@ -96,6 +96,8 @@ class Matcher {
         if (lookup !== undefined) this.#charge(lookup.spans);
         return this.#sources.withValue(path, lookup, condition.ofText);
       }
+      case 'words':
+        return this.#sources.withWords(path, condition);
       case 'below': {
         const targets = condition.pattern.targets(path, this.#sources.trees.summary);
         if (targets.length === 1 && targets[0] === path) return this.#sieve(condition.condition, path);

@@ -21,7 +21,7 @@ const LISTS_PER_PATH = 8;
 const STARTS_MAX = 256;
 const NO_LOOKUPS: Lookups = new Map();
 
-/** For each of the twig's tests. */
+/** For each of the twig's tests, and then for the operands of its tests of words. */
 export type OperandValues = readonly (readonly Atomic[])[];
 
 export class Site {
@@ -52,13 +52,14 @@ export class Site {
       return;
     }
     if (this.#operands.length > 0 && operands.every((values, at) => areSame(values, this.#operands[at]))) return;
-    const { tests, values } = this.#twig;
+    const { tests, values, words } = this.#twig;
     const lookups = new Map<ValueCondition, Lookup>();
     for (const value of values) {
       const lookup = lookupOf(value, (test) => operands[tests.indexOf(test)], this.#run.timezone);
       if (lookup !== undefined) lookups.set(value, lookup);
     }
-    this.lookups = lookups.size === values.length ? lookups : undefined;
+    const isServed = lookups.size === values.length && this.#sources.ask(words, operands.slice(tests.length));
+    this.lookups = isServed ? lookups : undefined;
     this.#operands = operands;
     this.#lastStart = undefined;
     this.#known = undefined;

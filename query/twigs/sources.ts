@@ -9,12 +9,16 @@ import { textBelow, toChildAfter } from '../../nodes/node-cursor.ts';
 import type { StoredCursor } from '../../nodes/stored-cursor.ts';
 import type { Trees } from '../../nodes/trees.ts';
 import { queryLimits } from '../limits.ts';
+import type { WordCondition } from '../plan/word-conditions.ts';
 import type { Meter } from '../runtime/host.ts';
 import { NODE } from '../tree/node.ts';
+import type { Atomic } from '../values/atomic.ts';
+import type { WordQuestion } from '../words/probe.ts';
 import { EntryList, Seats } from './index-lists.ts';
 import { Held, Intersection, List, NO_NODES, union } from './lists.ts';
 import { isComposite, type Lookup } from './lookup.ts';
 import { Check } from './sieves.ts';
+import { questionOf, WordSieve } from './words.ts';
 
 /** A range is judged after this many values have been read, and again whenever that number has doubled. */
 const FIRST_READS = 16;
@@ -26,6 +30,7 @@ export class Sources {
   readonly meter: Meter;
   readonly #paths: Seats;
   readonly #values: Seats;
+  #questions: Map<WordCondition, WordQuestion> | undefined;
   #cursor: StoredCursor | undefined;
   /** Whether a path has any value in a whole class. Every look-up of a number asks it again. */
   #inUse: Map<string, boolean> | undefined;
@@ -40,6 +45,22 @@ export class Sources {
   recycle(): void {
     this.#paths.recycle();
     this.#values.recycle();
+  }
+
+  /** Takes the operands of the tests of words, one test's after the other's. False if any cannot be served. */
+  ask(conditions: readonly WordCondition[], operands: (readonly Atomic[])[]): boolean {
+    return conditions.every((condition) => {
+      const own = operands.splice(0, condition.call.operands.length - 1);
+      const question = questionOf(condition, own, this.trees, this.meter);
+      this.#questions ??= new Map();
+      return question !== undefined && this.#questions.set(condition, question);
+    });
+  }
+
+  withWords(path: Path, condition: WordCondition): List {
+    if (condition.subject !== 'node' && path.kind !== NODE.element) return NO_NODES;
+    const question = this.#questions?.get(condition) as WordQuestion;
+    return new Intersection(this.onPath(path), [new WordSieve(question, condition, path)]);
   }
 
   onPath(path: Path): EntryList {

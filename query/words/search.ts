@@ -11,7 +11,7 @@ import type { Meter } from '../runtime/host.ts';
 import type { TreeReader } from '../stored/document.ts';
 import { StoredNode } from '../stored/stored-node.ts';
 import { NODE, type XNode } from '../tree/node.ts';
-import { runMetered } from './probe.ts';
+import { runMetered } from './metered.ts';
 
 /** A transaction locks each subtree before it is searched, so no hit can appear in it, or go. */
 export function searchWithin(

@@ -86,10 +86,14 @@ function randomQuestions(random) {
   const distance = random.below(4);
   const semantics = random.pick(['slca', 'elca']);
   const holds = (element) => isNear(element, terms, Number.POSITIVE_INFINITY);
+  const hasText = ({ texts }) => texts.some((words) => holds({ words }));
   const where = (passes) => (root) => elementsOf(root).filter(passes);
   return [
     [`ft:search(collection(), $text, "${semantics}")`, (root) => bruteForce(root, terms, semantics)],
     ['collection()//*[ft:contains(., $text)]', where(holds)],
+    ['for $each in collection()//* return $each[ft:contains($each, $text)]', where(holds)],
+    ['collection()//*[ft:contains(.//text(), $text)]', where((each) => elementsOf(each).some(hasText))],
+    ['collection()//*[text()[ft:contains(., $text)]]', where(hasText)],
     ['collection()//a[not(ft:contains(., $text))]', where((each) => each.name === 'a' && !holds(each))],
     [
       'collection()//*[ft:contains(item, $text)]',
@@ -100,11 +104,6 @@ function randomQuestions(random) {
       'collection()//*[ft:contains(@k, $text)]',
       where(({ attributes }) => attributes.some((words) => holds({ words }))),
     ],
-    ['collection()//*[ft:contains(text(), $text)]', where(({ texts }) => texts.some((words) => holds({ words })))],
-    [
-      'collection()//*[.//text()[ft:contains(., $text)]]',
-      where((each) => elementsOf(each).some(({ texts }) => texts.some((words) => holds({ words })))),
-    ],
   ].map(([query, select]) => ({ query, select, options: { variables: { text }, optimize: random.chance(0.85) } }));
 }
 
@@ -114,6 +113,20 @@ async function answers(reader, questions) {
   return found;
 }
 
+/** `within` are the answers that a transaction got before it committed. */
+async function expectAnswers(db, given, tally, within = undefined) {
+  const questions = given.filter(({ query }) => db.indexes.fullText || !query.includes('ft:search'));
+  const documents = await models(db);
+  const found = await answers(db, questions);
+  for (const [index, { query, options, select }] of questions.entries()) {
+    const expected = idsOf(documents, select);
+    const what = `${query} with ${JSON.stringify(options)}`;
+    expect(found[index], what).toEqual(expected);
+    if (within !== undefined) expect(within[index], `in the transaction, ${what}`).toEqual(expected);
+    tally.nodes += expected.length;
+  }
+}
+
 test('after updates and rollbacks, and within a transaction, words are found where brute force finds them', async () => {
   const tally = { hits: 0, suggestions: 0, nodes: 0 };
   for (let run = 0; run < runs(4).numRuns; run++) {
@@ -121,6 +134,7 @@ test('after updates and rollbacks, and within a transaction, words are found whe
     const { db } = await openTiny(undefined, { pageBytes: random.pick([1024, 4096]) });
     if (run % 2 === 0) await db.setIndexes({ fullText: true });
     for (const name of DOCUMENTS) await db.put(name, randomDocument(random));
+    if (run % 2 === 1) await expectAnswers(db, randomQuestions(random), tally);
     await db.setIndexes({ fullText: true });
     for (let round = 0; round < 10; round++) {
       const transaction = db.begin();
@@ -129,15 +143,7 @@ test('after updates and rollbacks, and within a transaction, words are found whe
       const within = await answers(transaction, questions);
       const commits = random.chance(0.75);
       await (commits ? transaction.commit() : transaction.rollback());
-      const documents = await models(db);
-      const after = await answers(db, questions);
-      for (const [index, { query, options, select }] of questions.entries()) {
-        const expected = idsOf(documents, select);
-        const what = `seed ${seed + run}: ${query} with ${options.variables.text}`;
-        expect(after[index], what).toEqual(expected);
-        if (commits) expect(within[index], `in the transaction, ${what}`).toEqual(expected);
-        tally.nodes += expected.length;
-      }
+      await expectAnswers(db, questions, tally, commits ? within : undefined);
       await expectSearches(db, random, 5, tally);
     }
     await expectSound(db);
