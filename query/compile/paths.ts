@@ -50,7 +50,9 @@ function compileStep(step: ExpressionOf<'step'>, compiler: Compiler): Code {
       };
     }
   }
-  return streamCode(rest === undefined ? read : (frame) => rest(read(frame), frame));
+  const stream: Reading<Stream> = rest === undefined ? read : (frame) => rest(read(frame), frame);
+  // There is no need to look for a second attribute of one name.
+  return compiler.facts(step).atMostOne ? itemCode((frame) => stream(frame).next(), { stream }) : streamCode(stream);
 }
 
 /** The body's values for each item of the input, one after the other. */

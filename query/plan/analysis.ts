@@ -167,8 +167,11 @@ export class Analysis {
         return EFFECT.catches;
       case 'userCall':
         return EFFECT.callsFunctions | this.#effectsOf(expression.target.body);
-      case 'dynamicCall':
-        return EFFECT.callsFunctions | EFFECT.makesNodes | EFFECT.signals;
+      case 'dynamicCall': {
+        const { target } = expression;
+        const kind = target.kind === 'variable' ? this.factsOfVariable(target.variable).item.kind : undefined;
+        return kind === 'map' || kind === 'array' ? 0 : EFFECT.callsFunctions | EFFECT.makesNodes | EFFECT.signals;
+      }
       case 'builtInCall': {
         const { name, isImpure, isUpdating, parameters } = expression.definition;
         const callsBack = parameters.some(

@@ -6,6 +6,7 @@ import { constantTruth } from './constants.ts';
 import { cannotFailAsCondition } from './failure.ts';
 import { conjunctsOf, type Flwor, filtered, isComparison, isReferenceTo } from './forms.ts';
 import { inlineLets, isSmallAndPure } from './inlining.ts';
+import { isRootOfVariable } from './roots.ts';
 import { asPredicate, copyOf, substitute } from './substitution.ts';
 import { asCondition, asGuarded } from './truth.ts';
 
@@ -41,7 +42,7 @@ function pushDown(given: Expression, clauses: Clause[], analysis: Analysis): boo
       if (!analysis.isSilent(clause.value)) return false;
       if (!isUsed) continue;
       // A key is worth working out twice, since it can make a join or a probe.
-      const isKey = isComparison(condition) && isSmallAndPure(condition, analysis);
+      const isKey = isComparison(condition) && !isRootOfVariable(clause.value) && isSmallAndPure(condition, analysis);
       if (!isKey || !isSmallAndPure(clause.value, analysis) || !isFinalLoop(clauses, index)) return false;
       condition = copyOf(substitute(condition, clause.variable, clause.value, analysis), analysis);
     } else if (clause.kind === 'for' && isUsed) {

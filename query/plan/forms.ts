@@ -40,7 +40,10 @@ export function reference(variable: Variable, place: Place): Expression {
 }
 
 /** None of these functions looks at its static context. */
-export function call(local: 'not' | 'boolean' | 'exists' | 'empty' | 'count', operand: Expression): Expression {
+export function call(
+  local: 'not' | 'boolean' | 'exists' | 'empty' | 'count' | 'root',
+  operand: Expression,
+): Expression {
   const definition = findBuiltIn({ uri: NAMESPACE.fn, local }) as BuiltIn;
   const context = undefined as unknown as StaticContext;
   return { kind: 'builtInCall', definition, operands: [operand], context, place: operand.place };

@@ -13,6 +13,7 @@ import {
   startingFrom,
   startOf,
 } from './forms.ts';
+import { isRootOfVariable } from './roots.ts';
 import { copyOf, isCopyable, substitute } from './substitution.ts';
 import { isServedByIndex } from './twigs.ts';
 
@@ -82,6 +83,7 @@ function isContext(value: Expression): boolean {
 
 function paysToInline(variable: Variable, value: Expression, scope: Expression, analysis: Analysis): boolean {
   if (isFree(value) || isNothing(value) || isReferenceTo(scope, variable)) return true;
+  if (isRootOfVariable(value) && analysis.uses(scope, variable)) return false;
   // Queries bind what they only mean to trace or check.
   if (!analysis.isSilent(value)) return false;
   const uses = findUses(

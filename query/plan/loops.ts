@@ -35,6 +35,7 @@ import {
 } from './forms.ts';
 import { findJoinGraphs } from './join-graphs.ts';
 import { findMembership, findTable, type Varies } from './join-tables.ts';
+import { isRootOfVariable } from './roots.ts';
 import { isServedByIndex } from './twigs.ts';
 
 const OBSERVED: Readonly<Record<string, Observed>> = { count: 'number', exists: 'presence', empty: 'presence' };
@@ -240,7 +241,8 @@ export class LoopPlanner {
       return { ...clause, clauses: clause.clauses.map((each) => this.#planClause(each, at)) };
     const { depth } = at;
     if (isLoop(clause)) at.depth++;
-    this.#bind(boundByClause(clause), clause.kind === 'let' ? this.#level(clause.value, depth) : at.depth);
+    if (clause.kind !== 'let') this.#bind(boundByClause(clause), at.depth);
+    else this.#bind([clause.variable], isRootOfVariable(clause.value) ? 0 : this.#level(clause.value, depth));
     return mapClause(clause, (child) =>
       this.#plan(child, 'input' in clause && child === clause.input ? depth : at.depth),
     );

@@ -27,10 +27,10 @@ export type Planner = (expression: Expression, parameters?: readonly Parameter[]
 const REWRITES: readonly Rewrite[] = [
   foldConstants,
   inlineCall,
-  shareRoots,
   arrangeConditions,
   dropUnobserved,
   arrangeClauses,
+  shareRoots,
   readFirstRows,
   fuseDescendants,
 ];

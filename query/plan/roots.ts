@@ -2,28 +2,43 @@
 import type { Clause, Expression, Predicate, Variable } from '../core/expression.ts';
 import type { Analysis } from './analysis.ts';
 import { isNodes } from './facts.ts';
-import { isLink, isReferenceTo, mapChanged, operandOf, startOf } from './forms.ts';
+import { call, isLink, isReferenceTo, mapChanged, operandOf, reference, startOf } from './forms.ts';
 
 /** A cheap expression for the root of all items of a path. It fails only if the path or their own roots would. */
 function sharedRoot(path: Expression, analysis: Analysis): Expression | undefined {
   const start = startOf(path);
-  if (!isLink(path) || !isNodes(analysis.facts(path)) || !analysis.facts(start).atMostOne) return undefined;
+  if (!isLink(path) || !analysis.facts(start).atMostOne) return undefined;
   const isPlain = ({ kind }: Expression): boolean => ['literal', 'variable', 'global', 'contextItem'].includes(kind);
   if (isPlain(start)) return { kind: 'root', operand: start, place: start.place };
   const operand = start.kind === 'root' ? start.operand : operandOf(start, 'doc');
   return operand !== undefined && isPlain(operand) ? start : undefined;
 }
 
-/** `item` is bound to the items of `path`. */
+function withRoot(root: Expression, item: Variable, within: Expression, analysis: Analysis): Expression {
+  if (!analysis.readsRoots(within) || !analysis.uses(within, item)) return within;
+  if (within.kind === 'root' && isReferenceTo(within.operand, item)) return { ...root, place: within.place };
+  return mapChanged(within, (child) => withRoot(root, item, child, analysis));
+}
+
+/**
+ * `item` is bound to the items of `path`. Where they may come from several trees, the root gets a variable of its own,
+ * which stays the same for all items of one tree.
+ */
 function withRootOf(path: Expression, item: Variable, within: Expression, analysis: Analysis): Expression {
-  if (!analysis.readsRoots(within)) return within;
-  const root = sharedRoot(path, analysis);
-  const replace = (given: Expression): Expression => {
-    if (root === undefined || !analysis.readsRoots(given) || !analysis.uses(given, item)) return given;
-    if (given.kind === 'root' && isReferenceTo(given.operand, item)) return { ...root, place: given.place };
-    return mapChanged(given, replace);
-  };
-  return replace(within);
+  if (!analysis.readsRoots(within) || !isNodes(analysis.facts(path))) return within;
+  const shared = sharedRoot(path, analysis);
+  if (shared !== undefined) return withRoot(shared, item, within, analysis);
+  const { place } = within;
+  const variable = { name: '$root' };
+  const body = withRoot({ kind: 'root', operand: reference(variable, place), place }, item, within, analysis);
+  if (body === within) return within;
+  const value = call('root', reference(item, place));
+  return { kind: 'flwor', clauses: [{ kind: 'let', variable, value, place }], body, place };
+}
+
+/** Such a `let` stays where it is, and its variable is taken to change seldom. */
+export function isRootOfVariable(value: Expression): boolean {
+  return operandOf(value, 'root')?.kind === 'variable';
 }
 
 export function shareRoots(expression: Expression, analysis: Analysis): Expression {
@@ -49,7 +64,7 @@ export function shareRoots(expression: Expression, analysis: Analysis): Expressi
     }
     case 'flwor': {
       const inLoop = (sofar: Expression, clause: Clause): Expression => {
-        if (clause.kind !== 'for' || !analysis.readsRoots(sofar)) return sofar;
+        if (clause.kind !== 'for' || clause.allowsEmpty || !analysis.readsRoots(sofar)) return sofar;
         return mapChanged(sofar, (child) => withRootOf(clause.input, clause.variable, child, analysis));
       };
       return expression.clauses.reduce(inLoop, expression);

@@ -83,6 +83,7 @@ class Writer {
       `doc("e.xml")//${name}`,
       `$r/${name}s/*`,
       '$cs',
+      `collection()/r/${name}s/${name}[position() < 6]`,
     ]);
     if (scope.rows.length > 0 && chance(0.04)) return `(${pick(scope.rows)}/k, 0, "") ! <z w="{.}" id="0"/>`;
     if (scope.lists.length > 0 && chance(0.3)) return pick(scope.lists);
