@@ -1,19 +1,27 @@
-/** Opens a database for the length of one command. */
+/** Opens a database, or connects to its server, for the length of one command. */
 import type { Database, OpenOptions } from '../api/index.ts';
 import { DeweyError } from '../base/errors.ts';
+import type { RemoteDatabase } from '../client/index.ts';
+import { isUrl } from './usage.ts';
 
-const ACCESS = {
+export type AnyDatabase = Database | RemoteDatabase;
+
+export const ACCESS = {
   read: { readOnly: true },
   write: { create: false },
   create: {},
 } as const satisfies Record<string, OpenOptions>;
 
-export function withDatabase<Result>(
-  folder: string,
+/** `place` is a folder or a server's URL. */
+export async function withDatabase<Result>(
+  place: string,
   access: keyof typeof ACCESS,
-  work: (db: Database) => Promise<Result>,
+  work: (db: AnyDatabase) => Promise<Result>,
 ): Promise<Result> {
-  return withFolder(folder, ACCESS[access], work);
+  if (!isUrl(place)) return withFolder(place, ACCESS[access], work);
+  const { connect } = await import('../client/connect.ts');
+  const { DEWEYDB_TOKEN, DEWEYDB_READ_TOKEN } = process.env;
+  return closing(await connect(place, { token: DEWEYDB_TOKEN || DEWEYDB_READ_TOKEN || undefined }), work);
 }
 
 export async function withFolder<Result>(
@@ -23,7 +31,17 @@ export async function withFolder<Result>(
 ): Promise<Result> {
   // Help and wrong usage are answered without loading the engine.
   const { open } = await import('../api/open.ts');
-  const db = await open(folder, options);
+  return closing(await open(folder, options), work);
+}
+
+export function isRemote(db: AnyDatabase): db is RemoteDatabase {
+  return 'url' in db;
+}
+
+async function closing<Open extends AnyDatabase, Result>(
+  db: Open,
+  work: (db: Open) => Promise<Result>,
+): Promise<Result> {
   let result: Result;
   try {
     result = await work(db);

@@ -1,13 +1,13 @@
 /** The command `advise`. */
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Advice, PathAdvice } from '../api/index.ts';
-import { withDatabase } from './access.ts';
+import { ACCESS, withFolder } from './access.ts';
 import { setIndexesWithProgress } from './indexes.ts';
 import { printResult } from './output.ts';
 import { withProgress } from './progress.ts';
 import { addInputFlags, type QuerySettings } from './query/settings.ts';
 import { byteSize, columns, counted, grouped, parseByteSize } from './text.ts';
-import { databaseCommand, examples, repeated } from './usage.ts';
+import { examples, folderCommand, repeated } from './usage.ts';
 
 /** How many of the paths that no query compares are listed, without `--all`. */
 const UNUSED_SHOWN = 5;
@@ -27,7 +27,7 @@ const VERDICTS: Record<PathAdvice['verdict'], string> = {
 };
 
 export function addAdviseCommand(program: Command): void {
-  const command = databaseCommand(program, 'advise', 'say which paths earn their value index')
+  const command = folderCommand(program, 'advise', 'say which paths earn their value index')
     .description('Say which paths earn their value index for a workload. It runs each query once, and changes nothing.')
     .argument('<FILE...>', 'a query or an update, or a .json list of them with frequencies and variables', repeated)
     .option('--budget <SIZE>', 'the most that the value index may take, such as 20MB', parseBudget)
@@ -47,7 +47,7 @@ function parseBudget(text: string): number {
 
 async function runAdvise(folder: string, files: readonly string[], flags: AdviseFlags): Promise<void> {
   const { readWorkload } = await import('./query/workload.ts');
-  const advice = await withDatabase(folder, flags.apply ? 'write' : 'read', async (db) => {
+  const advice = await withFolder(folder, flags.apply ? ACCESS.write : ACCESS.read, async (db) => {
     const workload = await readWorkload(db, files, flags);
     const given = await withProgress('Advising', () => db.advise(workload, { budgetBytes: flags.budget }));
     if (flags.apply) await setIndexesWithProgress(db, { exclude: given.exclude });

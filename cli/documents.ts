@@ -1,10 +1,9 @@
 /** The commands `ls` and `rm`. */
 import type { Command } from 'commander';
 import { prefixOf } from '../api/file-options.ts';
-import type { Database } from '../api/index.ts';
 import { invalidArgument } from '../base/errors.ts';
 import { Slicer } from '../base/slices.ts';
-import { notStored, withDatabase } from './access.ts';
+import { type AnyDatabase, notStored, withDatabase } from './access.ts';
 import { reportFailure } from './failures.ts';
 import { printResult } from './output.ts';
 import { withProgress } from './progress.ts';
@@ -63,7 +62,7 @@ async function runRemove(folder: string, names: string[], flags: RemoveFlags, co
   await printResult(flags.json, { removed }, removed.length === 0 ? [] : [`Removed ${what}`]);
 }
 
-async function choose(db: Database, names: readonly string[], { recursive, force }: RemoveFlags): Promise<string[]> {
+async function choose(db: AnyDatabase, names: readonly string[], { recursive, force }: RemoveFlags): Promise<string[]> {
   const chosen = new Set<string>();
   for (const name of names) {
     const isDocument = await db.has(name);

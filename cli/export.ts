@@ -1,8 +1,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { checkExportFolderOptions, prefixOf } from '../api/file-options.ts';
-import type { Database, StreamOptions } from '../api/index.ts';
+import type { StreamOptions } from '../api/index.ts';
 import { invalidArgument } from '../base/errors.ts';
-import { notStored, withDatabase } from './access.ts';
+import { type AnyDatabase, notStored, withDatabase } from './access.ts';
 import { failureAsJson, reportFailure } from './failures.ts';
 import { interruptible } from './interrupts.ts';
 import { printResult, write } from './output.ts';
@@ -85,11 +85,11 @@ async function runExport(
   );
 }
 
-async function isCollection(db: Database, name: string): Promise<boolean> {
+async function isCollection(db: AnyDatabase, name: string): Promise<boolean> {
   return (await db.list(prefixOf(name))).length > 0;
 }
 
-async function printDocument(db: Database, name: string, form: StreamOptions): Promise<void> {
+async function printDocument(db: AnyDatabase, name: string, form: StreamOptions): Promise<void> {
   if (!(await db.has(name))) {
     if (!(await isCollection(db, name))) throw notStored(name);
     throw invalidArgument(`${JSON.stringify(name)} is a collection. Name the folder to write it to with -o FOLDER.`);
@@ -99,7 +99,7 @@ async function printDocument(db: Database, name: string, form: StreamOptions): P
 }
 
 /** A terminal gets text that it will not obey. */
-async function showDocument(db: Database, name: string, form: StreamOptions): Promise<void> {
+async function showDocument(db: AnyDatabase, name: string, form: StreamOptions): Promise<void> {
   const [{ kind }] = await db.list(name);
   if (kind === 'binary' || !/^utf-?8$/i.test(form.encoding ?? 'UTF-8')) {
     throw invalidArgument('These bytes could upset the terminal. Write them to a file with -o, or to a pipe.');

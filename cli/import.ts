@@ -1,11 +1,10 @@
 import type { Command } from 'commander';
 import { checkPutFolderOptions, type FileFailure, type PutFolderOptions } from '../api/file-options.ts';
 import type { SkippedFile } from '../api/find-files.ts';
-import type { Database } from '../api/index.ts';
 import { readFile, resolverFor } from '../api/put-file.ts';
 import type { PutFolderResult } from '../api/put-folder.ts';
 import { DeweyError } from '../base/errors.ts';
-import { withDatabase } from './access.ts';
+import { type AnyDatabase, withDatabase } from './access.ts';
 import { failureAsJson, reportFailure } from './failures.ts';
 import { examine, gather, type Input, STANDARD_INPUT } from './inputs.ts';
 import { interruptible } from './interrupts.ts';
@@ -21,7 +20,7 @@ interface ImportFlags extends JsonFlag, Pick<PutFolderOptions, 'include' | 'enco
 }
 
 /** Opens the database, or creates it, for the length of `work`. */
-type Opener = (work: (db: Database) => Promise<PutFolderResult>) => Promise<PutFolderResult>;
+type Opener = (work: (db: AnyDatabase) => Promise<PutFolderResult>) => Promise<PutFolderResult>;
 
 export function addImportCommand(program: Command): void {
   databaseCommand(program, 'import', 'store files, folders or standard input')

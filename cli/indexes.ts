@@ -1,8 +1,8 @@
 /** The command `index`. */
 import type { Command } from 'commander';
-import type { Database, IndexOptions } from '../api/index.ts';
+import type { IndexOptions } from '../api/index.ts';
 import { DeweyError } from '../base/errors.ts';
-import { withDatabase } from './access.ts';
+import { type AnyDatabase, withDatabase } from './access.ts';
 import { printResult } from './output.ts';
 import { withProgress } from './progress.ts';
 import { byteSize, columns } from './text.ts';
@@ -31,7 +31,7 @@ export function addIndexCommand(program: Command): void {
     .action(runIndex);
 }
 
-export function setIndexesWithProgress(db: Database, indexes: Partial<IndexOptions>): Promise<unknown> {
+export function setIndexesWithProgress(db: AnyDatabase, indexes: Partial<IndexOptions>): Promise<unknown> {
   return withProgress('Indexing', (progress) =>
     db.setIndexes(indexes, { onProgress: ({ nodes, totalNodes }) => progress.update({ share: nodes / totalNodes }) }),
   );

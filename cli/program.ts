@@ -19,7 +19,7 @@ import { examples } from './usage.ts';
 function createProgram(): Command {
   const { version } = createRequire(import.meta.url)('deweydb/package.json') as { version: string };
   const program = new Command('deweydb')
-    .description('An embedded, transactional XML database. DB is the folder that holds one.')
+    .description("An embedded, transactional XML database. DB is the folder that holds one, or its server's URL.")
     .version(version, '-V, --version', 'show the version')
     .helpOption('-h, --help', 'show this help')
     .helpCommand('help [COMMAND]', 'show the options and examples of a command')

@@ -7,7 +7,7 @@ import { hasCode } from '../base/errors.ts';
 import type { ServeOptions } from '../server/index.ts';
 import { withFolder } from './access.ts';
 import { printNote, write } from './output.ts';
-import { databaseCommand, examples, notEmpty, refuseUsage, repeated, wholeNumber } from './usage.ts';
+import { examples, folderCommand, notEmpty, refuseUsage, repeated, wholeNumber } from './usage.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
@@ -23,7 +23,7 @@ interface ServeFlags
 }
 
 export function addServeCommand(program: Command): void {
-  databaseCommand(program, 'serve', 'share the database over HTTP')
+  folderCommand(program, 'serve', 'share the database over HTTP')
     .description(
       'Share the database with other processes, and with a browser, creating it if need be. SIGTERM or Ctrl-C lets ' +
         'the work in hand end, and closes it.',

@@ -25,14 +25,38 @@ export function repeated(value: string, earlier: readonly string[] = []): string
   return [...earlier, notEmpty(value)];
 }
 
-function databaseFolder(value: string): string {
+export function isUrl(place: string): boolean {
+  return /^https?:\/\//i.test(place);
+}
+
+function databasePlace(value: string): string {
   if (value === ':memory:') throw new InvalidArgumentError('That database would end with the command. Name a folder.');
   return notEmpty(value);
 }
 
-/** A command whose first argument is the database. */
+/** A command whose first argument is the database, here or on a server. */
 export function databaseCommand(program: Command, name: string, summary: string): Command {
-  return program.command(name).summary(summary).argument('<DB>', 'the folder of the database', databaseFolder);
+  return program
+    .command(name)
+    .summary(summary)
+    .argument('<DB>', "the folder of the database, or its server's URL", databasePlace)
+    .option('--token <T>', "the server's token; DEWEYDB_TOKEN keeps it out of the list of processes", notEmpty)
+    .hook('preAction', (command) => {
+      // From there it reaches the shell's thread too, and no command need know of it.
+      const flags = command.opts<{ token?: string }>();
+      if (flags.token !== undefined) process.env.DEWEYDB_TOKEN = flags.token;
+      delete flags.token;
+    });
+}
+
+/** A command that must have the database in its own process. */
+export function folderCommand(program: Command, name: string, summary: string): Command {
+  const folder = (value: string): string => {
+    if (isUrl(value))
+      throw new InvalidArgumentError(`${name} needs a folder. 'deweydb backup URL FOLDER' makes a copy in one.`);
+    return databasePlace(value);
+  };
+  return program.command(name).summary(summary).argument('<DB>', 'the folder of the database', folder);
 }
 
 export function refuseUsage(command: Command, message: string): never {

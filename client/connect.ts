@@ -13,6 +13,8 @@ export interface ConnectOptions {
   readonly signal?: AbortSignal;
 }
 
+const HEALTH_MS = 10_000;
+
 const CONNECT_RULES: Rules<ConnectOptions> = {
   token: { expected: 'a token', accepts: (token) => checkToken(token) !== '' },
   fetch: A_FUNCTION,
@@ -30,8 +32,7 @@ export async function connect(
   for (const url of [urls].flat().map(baseOf)) {
     const transport = new Transport(url, token, send);
     try {
-      const { role } = await transport.json<Partial<Health>>({ method: 'GET', path: '/health', signal });
-      if (role === undefined) throw new Unanswered('IO', `${url} is not a deweydb server. Check the URL.`);
+      await checkHealth(transport, signal);
     } catch (error) {
       failure = error;
       continue;
@@ -39,6 +40,21 @@ export async function connect(
     return new RemoteDatabase(transport, await transport.json({ method: 'GET', path: '/indexes', signal }));
   }
   throw failure;
+}
+
+async function checkHealth(transport: Transport, signal: AbortSignal | undefined): Promise<void> {
+  const stopper = new AbortController();
+  const timer = setTimeout(() => stopper.abort(), HEALTH_MS);
+  const either = AbortSignal.any(signal ? [signal, stopper.signal] : [stopper.signal]);
+  try {
+    const { role } = await transport.json<Partial<Health>>({ method: 'GET', path: '/health', signal: either });
+    if (role === undefined) throw new Unanswered('IO', `${transport.url} is not a deweydb server. Check the URL.`);
+  } catch (error) {
+    if (!stopper.signal.aborted) throw error;
+    throw new Unanswered('IO', `${transport.url} did not answer within ${HEALTH_MS} ms. Check that the server is up.`);
+  } finally {
+    clearTimeout(timer);
+  }
 }
 
 /** No message shows what was given, since that may hold a secret. */

@@ -34,8 +34,13 @@ export function lockTimeoutOf({ lockTimeoutMs }: { readonly lockTimeoutMs?: numb
   return lockTimeoutMs && Math.min(lockTimeoutMs, TIMEOUT_MS_MAX);
 }
 
+const REMEDIES: Record<string, string> = {
+  resolver: ' (--read-files). Store what it would supply',
+  dtd: ' (--dtd). Put the DTD in the document',
+};
+
 export function cannotCallBack(option: string): DeweyError {
-  return invalidArgument(`A server cannot call back, so a client takes no ${option}. Store what it would supply.`);
+  return invalidArgument(`A server cannot call back, so a client takes no ${option}${REMEDIES[option] ?? ''}.`);
 }
 
 /** It takes the values as they are now. `owner` is the transaction, if there is one. */

@@ -1,7 +1,7 @@
 /** Calls a method of a handle by its name. */
 import type { NodeHandle } from '../api/node-handle.ts';
 import { FRAGMENT_BATCH, HANDLE_CHANGES, HANDLE_READS, type HandleMethod } from '../api/wire/calls.ts';
-import { checkArgument, checkOptions, oneOf, type Rule } from '../base/options.ts';
+import { checkArgument, checkOptions, isPlainObject, oneOf, type Rule, wrongArgument } from '../base/options.ts';
 import type { Call } from './call.ts';
 import { decodeInput } from './inputs.ts';
 import type { Schema } from './route.ts';
@@ -35,6 +35,10 @@ export function methodCallOf(call: Call): MethodCall {
 export function callHandle(handle: NodeHandle, { call, arguments: values }: MethodCall): Promise<unknown> {
   checkArgument('The call', call, oneOf(HANDLE_METHODS));
   if (call === 'getFragmentNodes') return fragmentNodes(handle, values[0]);
+  // The library would take an object for a node of some DOM, and trust its shape.
+  if (HANDLE_CHANGES.includes(call as never) && [values[0]].flat().some(isPlainObject)) {
+    throw wrongArgument('Content', 'a string, or a value whose $type is xml, node or handle', values[0]);
+  }
   return Reflect.apply(handle[call as HandleMethod], handle, values);
 }
 

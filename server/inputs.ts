@@ -58,10 +58,19 @@ function decodeTagged(value: Members, session: Session | undefined, decode: (mem
 
 /** A stored node needs only its document and ref, unless it is to be copied. */
 function checkedNode(node: Members): WireNode {
-  const { document = null, ref = null, kind = 'element', name = null, value = '', xml = '', namespace = '' } = node;
-  const texts = { value, xml, namespace, ...(ref === null ? {} : { document, ref }) };
+  const {
+    document = null,
+    ref = null,
+    kind = 'element',
+    name = null,
+    value = '',
+    xml = '',
+    namespace = '',
+    content = xml,
+  } = node;
+  const texts = { value, xml, namespace, content, ...(ref === null ? {} : { document, ref }) };
   for (const [member, text] of Object.entries(texts)) checkArgument(`The ${member} of a node`, text, A_STRING);
   if (name !== null || (ref === null && kind === 'attribute')) checkArgument('The name of a node', name, A_STRING);
   if (!NODE_KINDS.includes(kind as string)) throw wrongArgument('The kind of a node', NODE_KINDS.join(', '), kind);
-  return { $type: 'node', document, nodeId: null, ref, kind, name, value, xml, namespace } as WireNode;
+  return { $type: 'node', document, nodeId: null, ref, kind, name, value, xml, namespace, content } as WireNode;
 }

@@ -59,6 +59,7 @@ export const NAMED_SCHEMAS: Readonly<Record<Parameters<typeof named>[0], Schema>
     value: STRING,
     xml: STRING,
     'namespace?': STRING,
+    'content?': STRING,
   }),
   Problem: objectOf({
     title: STRING,

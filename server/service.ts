@@ -124,16 +124,19 @@ export class Service {
     reply.headers(HEADERS);
     this.#origins.check(headers, isPublic);
     const mayWrite = !isPublic && this.tokens.rightOf(headers.authorization) === 'write' && !this.#isReadOnly;
+    if (route.access === 'write' && !mayWrite) throw this.#onlyReads();
     const call = new Call(this, route, reply, this.connections.signalOf(socket), mayWrite);
     const id = call.parameters.transaction ?? (reply.request.params as { transaction?: string }).transaction;
-    if ((route.access === 'write' || id !== undefined) && !mayWrite) {
-      const cause = this.#isReadOnly ? 'This server only reads' : 'This token only reads';
-      throw new DeweyError('READ_ONLY', `${cause}. Changes and transactions need one that may write.`);
-    }
+    if (id !== undefined && !mayWrite) throw this.#onlyReads();
     if (id !== undefined) call.session = this.sessions.find(id as string).enter();
     else if (this.closing.aborted) throw shuttingDown();
     if (headers['request-id'] !== undefined && mayWrite) call.goBy(String(headers['request-id']));
     return call;
+  }
+
+  #onlyReads(): DeweyError {
+    const cause = this.#isReadOnly ? 'This server only reads' : 'This token only reads';
+    return new DeweyError('READ_ONLY', `${cause}. Changes and transactions need one that may write.`);
   }
 
   #laneOf({ lane = 'work' }: Route, call: Call): Lane | undefined {

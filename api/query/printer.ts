@@ -8,6 +8,7 @@ import { atomicToString } from '../../query/values/canonical.ts';
 import { type Item, isAtomic, isNode } from '../../query/values/items.ts';
 import { type Stream, streamOf } from '../../query/values/stream.ts';
 import { createEncoder, type Encoder } from '../../xml/serializer.ts';
+import type { PrintedPiece } from '../wire/values.ts';
 import { DetachedNode } from './detached-node.ts';
 import type { Evaluation } from './evaluation.ts';
 import type { SerializeOptions } from './options.ts';
@@ -36,7 +37,16 @@ export class Printer {
     return { next: () => guarded(() => pieces.next().value ?? undefined) };
   }
 
-  encodeAs(encoding: string): void {
+  /** The pieces of a printer on a server. This one learns what that one knows. */
+  async *follow(pieces: AsyncIterable<PrintedPiece>): AsyncGenerator<string> {
+    for await (const { text, count, encoding } of pieces) {
+      this.count = count;
+      if (encoding !== undefined) this.#encodeAs(encoding);
+      yield text;
+    }
+  }
+
+  #encodeAs(encoding: string): void {
     this.encoding = encoding;
     this.encoder ??= createEncoder(encoding);
   }
@@ -63,7 +73,7 @@ export class Printer {
       { ...parameters, 'item-separator': parameters['item-separator'] ?? '\n' },
       run,
     );
-    if (!/^utf-?8$/i.test(parameters.encoding)) this.encodeAs(parameters.encoding);
+    if (!/^utf-?8$/i.test(parameters.encoding)) this.#encodeAs(parameters.encoding);
     let last = '\n';
     for (let piece = pieces.next(); piece !== undefined; piece = pieces.next()) {
       yield piece;

@@ -15,7 +15,7 @@ export function decodeNode(node: WireNode): DetachedNode {
   return new ConstructedNode(memoryNodeOf(node));
 }
 
-function memoryNodeOf({ kind, name, value, namespace, xml: markup }: WireNode): MemoryNode {
+function memoryNodeOf({ kind, name, value, namespace, content, xml: markup }: WireNode): MemoryNode {
   if (kind === 'text' || kind === 'attribute' || kind === 'namespace') {
     checkCharacters(value, `the value of the ${kind} node`);
     if (kind === 'text') return loneNode(NODE.text, undefined, value, NO_ORIGIN);
@@ -26,7 +26,7 @@ function memoryNodeOf({ kind, name, value, namespace, xml: markup }: WireNode): 
   }
   const builder = new TreeBuilder(NO_ORIGIN);
   if (kind === 'document') builder.startDocument({});
-  xml.parse(markup).emit(new Map(), builder);
+  xml.parse(content ?? markup).emit(new Map(), builder);
   if (kind === 'document') builder.endDocument();
   return builder.nodes[0] ?? loneNode(NODE.text, undefined, '', NO_ORIGIN);
 }

@@ -22,8 +22,10 @@ export function encodeResult(value: unknown, other?: (value: object) => WireValu
 
 export function encodeNode(node: DetachedNode): WireNode {
   const { document, nodeId, ref, kind, name, value } = node;
-  const namespace = (kind === 'attribute' && node instanceof ConstructedNode && node.namespaceURI) || undefined;
-  return { $type: 'node', document, nodeId, ref, kind, name, value, xml: node.toString(), namespace };
+  const encoded: WireNode = { $type: 'node', document, nodeId, ref, kind, name, value, xml: node.toString() };
+  if (!(node instanceof ConstructedNode)) return encoded;
+  if (kind === 'document') return { ...encoded, content: node.childNodes.join('') };
+  return kind === 'attribute' ? { ...encoded, namespace: node.namespaceURI ?? undefined } : encoded;
 }
 
 /** Each item as one line of JSON, without its line break. */

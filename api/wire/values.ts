@@ -15,6 +15,8 @@ export interface WireNode extends NodeFacts {
   readonly xml: string;
   /** Of an attribute that a query made, whose markup does not say. */
   readonly namespace?: string;
+  /** Of a document that a query made: its markup without the line breaks that `xml` has between its children. */
+  readonly content?: string;
 }
 
 export interface WireHandle extends Pick<NodeFacts<string>, 'document' | 'nodeId' | 'ref' | 'kind'> {

@@ -1,6 +1,7 @@
 /** Explains the commonest first mistake: unprefixed names that miss a document's default namespace. */
-import type { Database, QueryOptions } from '../../api/index.ts';
+import type { QueryOptions } from '../../api/index.ts';
 import { DeweyError } from '../../base/errors.ts';
+import type { AnyDatabase } from '../access.ts';
 
 const DOCUMENTS_MAX = 20;
 const CANDIDATES_MAX = 3;
@@ -18,7 +19,7 @@ const DEFAULT_NAMESPACES = `
  * The documents looked at are the context and those that the query names or, failing those, the first few.
  */
 export async function missedNamespace(
-  db: Database,
+  db: AnyDatabase,
   text: string,
   options: QueryOptions,
   finds: (options: QueryOptions) => Promise<boolean>,

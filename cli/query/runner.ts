@@ -1,11 +1,11 @@
 /** Runs one query or update, and says all that there is to say of it. The commands and the shell share this. */
 import { dirname } from 'node:path';
-import type { Database, QueryOptions } from '../../api/index.ts';
+import type { QueryOptions } from '../../api/index.ts';
 import { folderResolver } from '../../api/query/folder-resolver.ts';
 import { Printer } from '../../api/query/printer.ts';
 import { UntypedText } from '../../api/query/untyped-text.ts';
 import { type DeweyError, hasCode } from '../../base/errors.ts';
-import { notStored } from '../access.ts';
+import { type AnyDatabase, isRemote, notStored } from '../access.ts';
 import { failureLine } from '../failures.ts';
 import { counted, grouped } from '../text.ts';
 import { caretLines, inFlags, moduleOf } from './faults.ts';
@@ -33,20 +33,20 @@ const NOTHING_FOUND_LENGTH_MAX = 16;
 export class Runner {
   /** How long the query itself took. */
   elapsedMs = 0;
-  readonly #db: Database;
+  readonly #db: AnyDatabase;
   readonly #text: string;
   readonly #settings: QuerySettings;
   readonly #channel: Channel;
   readonly #options: QueryOptions;
 
-  constructor(db: Database, text: string, settings: QuerySettings, channel: Channel, document: string | undefined) {
+  constructor(db: AnyDatabase, text: string, settings: QuerySettings, channel: Channel, document: string | undefined) {
     this.#db = db;
     this.#text = text;
     this.#settings = settings;
     this.#channel = channel;
     this.#options = {
       ...inputOptions(settings, document),
-      onTrace: (value, label) => channel.note(label === '' ? value : `${label} ${value}`),
+      onTrace: isRemote(db) ? undefined : (value, label) => channel.note(label === '' ? value : `${label} ${value}`),
       signal: channel.signal,
     };
   }
@@ -99,11 +99,9 @@ export class Runner {
   }
 
   async update(): Promise<void> {
-    const before = this.#db.sequence;
     const startedAt = performance.now();
-    const { sequence } = await this.#db.update(this.#text, this.#options);
+    const { sequence, changed } = await this.#commit();
     this.elapsedMs = performance.now() - startedAt;
-    const changed = sequence !== before;
     const line = changed ? `Committed as commit ${grouped(sequence)}` : 'Nothing changed';
     await this.#channel.write(`${this.#settings.json ? JSON.stringify({ sequence, changed }, undefined, 2) : line}\n`);
     if (!changed) await this.#hintAtUpdate();
@@ -119,12 +117,25 @@ export class Runner {
     if (hasCode(error, 'XUDY0027')) await this.#hintAtUpdate();
   }
 
+  async #commit(): Promise<{ sequence: number; changed: boolean }> {
+    const db = this.#db;
+    if (isRemote(db)) return db.updateAndTell(this.#text, this.#options);
+    const before = db.sequence;
+    const { sequence } = await db.update(this.#text, this.#options);
+    return { sequence, changed: sequence !== before };
+  }
+
   #printer(): Printer {
     return new Printer(this.#settings.json ?? false, this.#settings.output);
   }
 
   #pieces(printer: Printer, options: QueryOptions): AsyncIterable<string> {
-    return this.#db.pull<string>(this.#text, options, (evaluation) => printer.open(evaluation));
+    const db = this.#db;
+    if (isRemote(db))
+      return printer.follow(
+        db.print(this.#text, { ...options, output: this.#settings.output }, this.#settings.json ?? false),
+      );
+    return db.pull<string>(this.#text, options, (evaluation) => printer.open(evaluation));
   }
 
   /** Gives the start of what it printed. What came before a failure is printed too. */
@@ -190,7 +201,7 @@ export function inputOptions(settings: QuerySettings, document: string | undefin
 }
 
 /** The document that was asked for, or else the only one. */
-export async function contextDocument(db: Database, name: string | undefined): Promise<string | undefined> {
+export async function contextDocument(db: AnyDatabase, name: string | undefined): Promise<string | undefined> {
   if (name !== undefined && !(await db.has(name))) throw notStored(name);
   if (name !== undefined) return name;
   const documents = (await db.list()).filter(({ kind }) => kind === 'xml');

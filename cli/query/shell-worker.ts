@@ -4,9 +4,9 @@
  */
 import { once } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import type { Completions, Database } from '../../api/index.ts';
+import type { Completions } from '../../api/index.ts';
 import { DeweyError, hasCode } from '../../base/errors.ts';
-import { withDatabase } from '../access.ts';
+import { type AnyDatabase, withDatabase } from '../access.ts';
 import { failureLine } from '../failures.ts';
 import { formatHits, notesOn } from '../search.ts';
 import { counted, printable } from '../text.ts';
@@ -63,6 +63,17 @@ function reply(message: Reply): void {
   port.postMessage(message);
 }
 
+const POLL_MS = 20;
+let current = new AbortController();
+
+/** A query in this thread polls its signal. One on a server leaves the thread free, and needs the event. */
+function stoppable(work: () => Promise<Outcome>): Promise<Outcome> {
+  current = new AbortController();
+  Object.defineProperty(current.signal, 'aborted', { get: () => Atomics.load(stop, 0) !== 0 });
+  const timer = setInterval(() => current.signal.aborted && current.signal.dispatchEvent(new Event('abort')), POLL_MS);
+  return work().finally(() => clearInterval(timer));
+}
+
 const channel: Channel = {
   write: async (data) => {
     reply({ kind: 'write', data });
@@ -70,18 +81,21 @@ const channel: Channel = {
   },
   note: (line) => reply({ kind: 'note', line }),
   namespaceAdvice: (uri) => `Type .ns ${uri.includes('=') ? '=' : ''}${uri}`,
-  // A query polls its signal, so this one needs no event.
-  signal: Object.defineProperty(new AbortController().signal, 'aborted', { get: () => Atomics.load(stop, 0) !== 0 }),
+  get signal() {
+    return current.signal;
+  },
 };
 
-async function run(db: Database, request: Request & { kind: 'run' }): Promise<Outcome> {
+async function run(db: AnyDatabase, request: Request & { kind: 'run' }): Promise<Outcome> {
   const { text, settings, mayContinue, offersOthers } = request;
   const runner = new Runner(db, text, settings, channel, await contextDocument(db, settings.doc));
   try {
     let count: number | undefined;
     if (settings.explain) await runner.explain();
-    else if (await runner.isUpdating()) await runner.update();
-    else count = await runner.query();
+    else if (!(await runner.isUpdating())) count = await runner.query();
+    else if (isReadOnly)
+      throw new DeweyError('READ_ONLY', 'The shell was started with --read-only. Leave that out, to update.');
+    else await runner.update();
     if (count === 0 && offersOthers) await runner.offerOthers();
     const time = `${runner.elapsedMs.toFixed(1)} ms`;
     return { kind: 'done', summary: count === undefined ? time : `${counted(count, 'item')}, ${time}` };
@@ -93,7 +107,7 @@ async function run(db: Database, request: Request & { kind: 'run' }): Promise<Ou
   }
 }
 
-async function complete(db: Database, { text, settings }: Request & { kind: 'complete' }): Promise<Outcome> {
+async function complete(db: AnyDatabase, { text, settings }: Request & { kind: 'complete' }): Promise<Outcome> {
   const options = {
     document: settings.doc,
     namespaces: settings.ns,
@@ -103,14 +117,14 @@ async function complete(db: Database, { text, settings }: Request & { kind: 'com
   return { kind: 'done', completions: await db.complete(text, options) };
 }
 
-async function search(db: Database, { words, document, isStyled }: Request & { kind: 'search' }): Promise<Outcome> {
+async function search(db: AnyDatabase, { words, document, isStyled }: Request & { kind: 'search' }): Promise<Outcome> {
   const result = await db.search(words, { document, signal: channel.signal });
   await channel.write(formatHits(result, isStyled));
   for (const line of notesOn(result, 0)) channel.note(line);
   return { kind: 'done' };
 }
 
-async function answer(db: Database, request: Exclude<Request, { kind: 'close' }>): Promise<Outcome> {
+async function answer(db: AnyDatabase, request: Exclude<Request, { kind: 'close' }>): Promise<Outcome> {
   if (request.kind === 'run') return run(db, request);
   if (request.kind === 'complete') return complete(db, request);
   if (request.kind === 'search') return search(db, request);
@@ -126,12 +140,12 @@ function failed(error: unknown): Outcome {
   return { kind: 'failed' };
 }
 
-async function serve(db: Database): Promise<Outcome> {
+async function serve(db: AnyDatabase): Promise<Outcome> {
   for (let outcome: Outcome = { kind: 'done' }; ; ) {
     reply(outcome);
     const [request] = (await once(port, 'message')) as [Request];
     if (request.kind === 'close') return { kind: 'done' };
-    outcome = await answer(db, request).catch(failed);
+    outcome = await stoppable(() => answer(db, request)).catch(failed);
   }
 }
 

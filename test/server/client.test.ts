@@ -1,0 +1,86 @@
+/** What only a client meets: connections that fail. */
+import { expect, test } from 'vitest';
+import { connect } from '../../client/index.ts';
+import { failureOf } from '../support/database.ts';
+import { connectForTest, eventually, proxyFor, serveForTest } from './support.ts';
+
+const ADD = 'insert node <i/> into doc("d.xml")/r';
+
+async function throughProxy() {
+  const { db, url, server } = await serveForTest();
+  await db.put('d.xml', '<r/>');
+  const proxy = await proxyFor(url);
+  return { db, url, server, proxy, client: await connectForTest(proxy.url) };
+}
+
+test('connect takes the first server that answers, and refuses what is no URL of one', async () => {
+  const { url } = await serveForTest();
+  expect((await connectForTest(`${url}/`)).url).toBe(url);
+  const dead = await proxyFor(undefined);
+  expect((await connectForTest([dead.url, new URL(url)])).url).toBe(url);
+  expect((await failureOf(connect(dead.url))).code).toBe('IO');
+  expect((await failureOf(connect(url, { fetch: async () => new Response('<html>') }))).code).toBe('IO');
+  for (const wrong of [[], './data', 'file:///data', undefined])
+    expect((await failureOf(connect(wrong))).code).toBe('INVALID_ARGUMENT');
+});
+
+test('connections are used again, and options that call back are refused', async () => {
+  const { proxy, client } = await throughProxy();
+  for (let round = 0; round < 10; round++)
+    await client.transaction(async (tx) => [await tx.update(ADD), await client.get('d.xml')]);
+  expect(proxy.connections).toBeLessThan(8);
+  for (const call of [
+    client.query('1', { onTrace() {} }),
+    client.update('()', { resolver() {} }),
+    client.put('a', '<a/>', { dtd() {} }),
+  ].map(failureOf)) {
+    expect((await call).message).toMatch(/cannot call back/);
+  }
+});
+
+test('a lost answer is IO for a read, and COMMIT_UNKNOWN for a write, which is not sent again', async () => {
+  const { db, proxy, client } = await throughProxy();
+  proxy.loseAnswerTo = /POST \/query/;
+  expect((await failureOf(client.query('1'))).code).toBe('IO');
+  proxy.loseAnswerTo = /POST \/update/;
+  expect((await failureOf(client.update(ADD))).code).toBe('COMMIT_UNKNOWN');
+  expect(await db.get('d.xml')).toBe('<r><i/></r>');
+});
+
+test("a transaction asks again for its commit's answer, and is rolled back if a change's is lost", async () => {
+  const { db, proxy, client } = await throughProxy();
+  proxy.loseAnswerTo = /\/commit/;
+  await client.transaction((tx) => tx.update(ADD));
+  expect(proxy.loseAnswerTo).toBeUndefined();
+  proxy.loseAnswerTo = /POST \/update/;
+  expect((await failureOf(client.transaction((tx) => tx.update(ADD).catch(() => {})))).code).toBe('IO');
+  expect(await db.get('d.xml')).toBe('<r><i/></r>');
+  await client.begin().update(ADD);
+  proxy.cutAll();
+  await eventually(async () => (await db.stats()).transactions.open).toBe(0);
+});
+
+test('a download that is cut fails, and is not taken for whole', async () => {
+  const { proxy, client } = await throughProxy();
+  const reading = async () => {
+    for await (const _ of client.iterate('(1 to 1000000000) ! string-join((1 to 100) ! "1234567890")')) proxy.cutAll();
+  };
+  expect((await failureOf(reading)).code).toBe('IO');
+});
+
+test('a feed misses and repeats nothing across a cut and a restart', async () => {
+  const { db, server, proxy, client } = await throughProxy();
+  const feed = client.changes();
+  const next = async () => (await feed.next()).value.sequence;
+  await client.update(ADD);
+  expect(await next()).toBe(2);
+  proxy.cutAll();
+  await db.update(ADD);
+  expect(await next()).toBe(3);
+  proxy.target = undefined;
+  await server.close();
+  await db.update(ADD);
+  const resumed = next();
+  proxy.target = (await serveForTest({}, db)).url;
+  expect(await resumed).toBe(4);
+});
