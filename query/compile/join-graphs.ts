@@ -55,7 +55,7 @@ function estimateOf(items: Expression, { store }: Workspace, analysis: Analysis)
   if (!navigates(items)) return undefined;
   const twig = twigOf(items, analysis);
   if (twig === undefined) return Number.POSITIVE_INFINITY;
-  const sight = { trees: store.published, document: undefined, print: () => '' };
+  const sight = { trees: store.published, document: undefined, pathsOf: () => undefined, print: () => '' };
   const { rows, paths = [] } = describeTwig(twig, sight);
   return rows ?? paths.reduce((sum, { count }) => sum + count, 0);
 }
