@@ -61,6 +61,7 @@ class Sweeper {
     if (condition === undefined) return () => true;
     switch (condition.kind) {
       case 'value':
+      case 'words':
       case 'below': {
         const nodes = this.#meeting(condition, paths);
         return (label) => nodes.has(label);
@@ -99,13 +100,14 @@ class Sweeper {
       const leaves = this.#meeting(condition.condition, reached[steps.length]);
       return steps.reduceRight((nodes, { axis }, at) => this.#lifted(nodes, axis, reached[at]), leaves);
     }
-    const isValue = condition?.kind === 'value';
-    const test = this.testOf(isValue ? undefined : condition, paths);
+    const isLeaf = condition?.kind === 'value' || condition?.kind === 'words';
+    const test = this.testOf(isLeaf ? undefined : condition, paths);
     const nodes: Nodes = new Map();
     for (const path of paths) {
-      const list = isValue
-        ? sources.withValue(path, this.#lookups.get(condition), condition.ofText)
-        : sources.onPath(path);
+      let list: List;
+      if (!isLeaf) list = sources.onPath(path);
+      else if (condition.kind === 'words') list = sources.withWords(path, condition);
+      else list = sources.withValue(path, this.#lookups.get(condition), condition.ofText);
       for (const label of this.read(list, path, test)) nodes.set(label, path);
     }
     return nodes;
