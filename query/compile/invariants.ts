@@ -7,12 +7,17 @@ import type { Compilers } from './compiler.ts';
 import { Enclosure } from './enclosure.ts';
 import type { Frame } from './frame.ts';
 
+/** A source that can jump to a far position does so this often, before the items on the way are read and kept. */
+const LEAPS_MAX = 16;
+const LEAP_MIN = 64;
+
 /** The items that have been read so far. */
 interface Kept {
   readonly own: Frame;
   items: Sequence;
   isWhole: boolean;
   isBegun: boolean;
+  leaps: number;
   /** Where they go on. A reader takes it away while it reads, and keeps it after an error or past the limit. */
   source: Stream | undefined;
 }
@@ -59,6 +64,17 @@ class Replay implements Stream {
     const passed = this.#own === undefined ? Math.min(count, this.#kept.items.length - this.#index) : 0;
     this.#index += passed;
     let left = count - passed;
+    const { source } = this.#kept;
+    if (
+      this.#own === undefined &&
+      left > LEAP_MIN &&
+      source?.skip &&
+      source.remaining?.() &&
+      this.#kept.leaps++ < LEAPS_MAX
+    ) {
+      this.#own = this.#reopen();
+      left += this.#index;
+    }
     for (; left > 0 && this.#own === undefined; left--) if (this.next() === undefined) return;
     if (this.#own !== undefined) skip(this.#own, left);
   }
@@ -66,7 +82,7 @@ class Replay implements Stream {
 
 function keptSequence(enclosure: Enclosure, code: Code): Code {
   const keptFor = enclosure.memo(
-    (own): Kept => ({ own, items: [], isWhole: false, isBegun: false, source: undefined }),
+    (own): Kept => ({ own, items: [], isWhole: false, isBegun: false, leaps: 0, source: undefined }),
   );
   const stream: Code['stream'] = (frame) => {
     const kept = keptFor(frame);

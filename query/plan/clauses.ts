@@ -1,18 +1,26 @@
 /** Rewrites of one FLWOR: it is flattened, and each condition moves to the first place where it can be tested. */
 import { boundByClause, isLoop } from '../core/children.ts';
-import type { Clause, Expression } from '../core/expression.ts';
+import type { Clause, Expression, ExpressionOf } from '../core/expression.ts';
 import type { Analysis } from './analysis.ts';
 import { constantTruth } from './constants.ts';
 import { cannotFailAsCondition } from './failure.ts';
-import { conjunctsOf, type Flwor, filtered, isComparison, isReferenceTo } from './forms.ts';
+import {
+  CONDITIONS_MAX,
+  conjunctsOf,
+  type Flwor,
+  filtered,
+  hasRoomForPredicates,
+  isComparison,
+  isReferenceTo,
+} from './forms.ts';
 import { inlineLets, isSmallAndPure } from './inlining.ts';
 import { isRootOfVariable } from './roots.ts';
 import { asPredicate, copyOf, substitute } from './substitution.ts';
 import { asCondition, asGuarded } from './truth.ts';
 
 /** These work on all tuples of their FLWOR together. */
-function seesAllTuples({ kind }: Clause): boolean {
-  return kind === 'order' || kind === 'group' || kind === 'count';
+function seesAllTuples(clause: Clause): boolean {
+  return clause.kind === 'where' ? clause.ends === true : ['order', 'group', 'count'].includes(clause.kind);
 }
 
 /** The clauses of a FLWOR in `return`, and the test of an `if` with one empty branch, join the clauses before. */
@@ -26,6 +34,37 @@ function flatten(flwor: Flwor): Flwor {
   if (guarded === undefined) return flwor;
   const { condition } = guarded;
   return { ...flwor, clauses: [...clauses, { kind: 'where', condition, place: condition.place }], body: guarded.body };
+}
+
+/**
+ * A FLWOR that is the input of the first loop joins the clauses too, so that all loops can be ordered together. That is
+ * not done if the input could be an invariant on its own.
+ */
+function flattenInput(flwor: Flwor, analysis: Analysis): Flwor {
+  const [first, ...rest] = flwor.clauses;
+  if (first?.kind !== 'for' || first.position !== undefined || first.allowsEmpty || first.input.kind !== 'flwor')
+    return flwor;
+  const { input } = first;
+  if (![...analysis.freeVariables(flwor)].every((variable) => analysis.uses(input, variable))) return flwor;
+  return input.clauses.some(seesAllTuples)
+    ? flwor
+    : { ...flwor, clauses: [...input.clauses, { ...first, input: input.body }, ...rest] };
+}
+
+/** A predicate on a FLWOR that gives one of its variables is one more `where`, unless it may be a join's. */
+function filterWithin(filter: ExpressionOf<'filter'>, analysis: Analysis): Expression {
+  const { input, predicate } = filter;
+  const { focus, condition } = predicate;
+  if (input.kind !== 'flwor' || input.body.kind !== 'variable' || analysis.isPositional(predicate)) return filter;
+  const { atMostOne, atLeastOne } = analysis.facts(input.body);
+  if (!atMostOne || !atLeastOne || [...analysis.freeVariables(condition)].some((variable) => variable !== focus.item))
+    return filter;
+  const where: Clause = {
+    kind: 'where',
+    condition: substitute(condition, focus.item, input.body, analysis),
+    place: condition.place,
+  };
+  return { ...input, clauses: [...input.clauses, where] };
 }
 
 /**
@@ -43,10 +82,11 @@ function pushDown(given: Expression, clauses: Clause[], analysis: Analysis): boo
       if (!isUsed) continue;
       // A key is worth working out twice, since it can make a join or a probe.
       const isKey = isComparison(condition) && !isRootOfVariable(clause.value) && isSmallAndPure(condition, analysis);
-      if (!isKey || !isSmallAndPure(clause.value, analysis) || !isFinalLoop(clauses, index)) return false;
+      if (!isKey || !isSmallAndPure(clause.value, analysis) || !isAlwaysEvaluated(clauses, index)) return false;
       condition = copyOf(substitute(condition, clause.variable, clause.value, analysis), analysis);
     } else if (clause.kind === 'for' && isUsed) {
-      if (clause.position !== undefined || clause.allowsEmpty) return false;
+      if (clause.position !== undefined || clause.allowsEmpty || !hasRoomForPredicates(clause.input, analysis))
+        return false;
       const predicate = asPredicate(condition, clause.variable, clause.input, analysis);
       clauses[index] = { ...clause, input: filtered(clause.input, [predicate]) };
       return true;
@@ -62,7 +102,7 @@ function pushDown(given: Expression, clauses: Clause[], analysis: Analysis): boo
 }
 
 /** Whether only `let` clauses follow the one at `index`, so that its value was worked out for every tuple anyway. */
-function isFinalLoop(clauses: readonly Clause[], index: number): boolean {
+function isAlwaysEvaluated(clauses: readonly Clause[], index: number): boolean {
   return clauses.slice(index).every(({ kind }) => kind === 'let');
 }
 
@@ -74,7 +114,7 @@ function placeConditions(flwor: Flwor, analysis: Analysis): Flwor {
       clauses.push(clause);
       continue;
     }
-    for (const conjunct of conjunctsOf(clause.condition)) {
+    for (const conjunct of clauses.length < CONDITIONS_MAX ? conjunctsOf(clause.condition) : [clause.condition]) {
       const condition = asCondition(conjunct, analysis);
       const isGone =
         constantTruth(condition) === true || (analysis.isPure(condition) && pushDown(condition, clauses, analysis));
@@ -110,7 +150,8 @@ function collapse(flwor: Flwor): Expression {
 }
 
 export function arrangeClauses(expression: Expression, analysis: Analysis): Expression {
+  if (expression.kind === 'filter') return filterWithin(expression, analysis);
   if (expression.kind !== 'flwor') return expression;
   const flat = simplifyLoops(flatten(expression), analysis);
-  return collapse(placeConditions(inlineLets(flat, analysis), analysis));
+  return collapse(flattenInput(placeConditions(inlineLets(flat, analysis), analysis), analysis));
 }

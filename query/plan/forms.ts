@@ -126,6 +126,18 @@ export function startingFrom(path: Expression, start: Expression): Expression {
   return path.kind === 'step' ? { ...path, input, leading: path.leading && isLink(path.input) } : { ...path, input };
 }
 
+/** Each predicate or clause deepens the stack of a run, so no rewrite makes many more of them than this in one place. */
+export const CONDITIONS_MAX = 32;
+
+export function hasRoomForPredicates(input: Expression, analysis: Analysis): boolean {
+  return (
+    analysis.extent(input).height < CONDITIONS_MAX &&
+    (input.kind !== 'step' || input.predicates.length < CONDITIONS_MAX)
+  );
+}
+
+/** The operands of `and`, unless they are many. */
 export function conjunctsOf(condition: Expression): readonly Expression[] {
-  return condition.kind === 'and' ? condition.operands.flatMap(conjunctsOf) : [condition];
+  const conjuncts = condition.kind === 'and' ? condition.operands.flatMap(conjunctsOf) : [condition];
+  return conjuncts.length <= CONDITIONS_MAX ? conjuncts : [condition];
 }

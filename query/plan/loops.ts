@@ -273,5 +273,6 @@ function withPathAsResult(flwor: Flwor, analysis: Analysis): Flwor {
     if (link.kind !== 'step' || !DOWNWARD.has(link.axis)) return flwor;
   }
   const path = startingFrom(body, last.input);
-  return analysis.uses(path, last.variable) ? flwor : { ...flwor, clauses: clauses.slice(0, -1), body: path };
+  if (analysis.uses(path, last.variable)) return flwor;
+  return withPathAsResult({ ...flwor, clauses: clauses.slice(0, -1), body: path }, analysis);
 }

@@ -9,6 +9,7 @@ import {
   calledName,
   conjunctsOf,
   filtered,
+  hasRoomForPredicates,
   isNothing,
   type Link,
   literal,
@@ -69,8 +70,9 @@ function split(predicate: Predicate, input: Expression, analysis: Analysis): Pre
   if (analysis.isPositional(predicate)) return [predicate];
   const condition = asCondition(predicate.condition, analysis);
   if (constantTruth(condition) === true) return [];
-  if (condition.kind !== 'and') return [condition === predicate.condition ? predicate : { ...predicate, condition }];
-  return conjunctsOf(condition).map((each) => asPredicate(each, predicate.focus.item, input, analysis));
+  const conjuncts = hasRoomForPredicates(input, analysis) ? conjunctsOf(condition) : [condition];
+  if (conjuncts.length === 1) return [condition === predicate.condition ? predicate : { ...predicate, condition }];
+  return conjuncts.map((each) => asPredicate(each, predicate.focus.item, input, analysis));
 }
 
 /** Predicates that are not positional end up on the step, one for each condition. */

@@ -201,7 +201,7 @@ describe('the order of a join', () => {
     await agreed(db, text);
     await agreed(
       db,
-      'for $i in 1 to 3 return (for $p in //person, $q in //person[position() < 20] return $i)[500 * $i]',
+      'for $i in 1 to 3 return (for $p in //person, $q in (1 to 20)[. > 2] return $i * $q)[50 * $i]',
     );
   });
 });

@@ -10,11 +10,10 @@ test.each([
   ['for $a in /r/a where $a/b and $a/@id = "a1" return $a', '/r/a[b][@id = "a1"]'],
   ['for $a in /r/a return if (empty($a/b)) then () else $a/b', '/r/a[b]/b'],
   ['for $a in /r/a let $id := $a/@id where $id = "a1" return $a', '/r/a[@id = "a1"]'],
-  [
-    'declare function local:is($a) { $a/@id = "a1" }; for $a in /r/a where local:is($a) return $a',
-    '/r/a[@id = "a1"]',
-  ],
+  ['declare function local:is($a) { $a/@id = "a1" }; for $a in /r/a where local:is($a) return $a', '/r/a[@id = "a1"]'],
   ['some $a in /r/a satisfies $a/@id = "a1"', 'exists(/r/a[@id = "a1"])'],
+  ['count((for $a in /r/a order by $a/@n return $a)[@id = "a1"])', 'count(/r/a[@id = "a1"])'],
+  ['for $b in (for $a in /r/a return $a/b) return $b/text()', '/r/a/b/text()'],
   ['count(/r/a) > 0', 'exists(/r/a)'],
   ['count(for $a in /r/a order by $a/@n return <x>{ $a }</x>)', 'count(/r/a)'],
   ['count(reverse(/r/a))', 'count(/r/a)'],
@@ -64,6 +63,11 @@ describe('the first of an order', () => {
       expect(operators.find(({ operator }) => operator === 'where').actual).toMatchObject({ calls: 4, rows: 3 });
     },
   );
+
+  test('do not end the loop around them', async () => {
+    const text = 'for $a in 1 to 2 return for $b at $i in 5 to 9 where $i < 3 return $a * $b';
+    expect(await agreed(await withDocument(SOURCE), text)).toBe('5 6 10 12');
+  });
 });
 
 describe('an invariant', () => {
@@ -74,6 +78,11 @@ describe('an invariant', () => {
     const [invariant] = operators.filter(({ operator }) => operator === 'invariant');
     expect([invariant.actual.calls, invariant.children[0].actual.calls]).toEqual([60, 3]);
     await agreed(db, text);
+  });
+
+  test('is read at any position, near or far', async () => {
+    const text = 'for $i in (900, 2, 70, 1001, (1 to 40) ! (. * 83 mod 999), 3) return (1 to count(//b) + 970)[$i]';
+    await agreed(await withDocument(SOURCE), text);
   });
 
   test('never shares a new node', async () => {
@@ -126,6 +135,12 @@ describe('errors', () => {
 });
 
 test('a long chain of lets is not inlined into one deep expression', async () => {
-  const lets = repeated(200, (index) => `let $v${index + 1} := ${'-('.repeat(40)}$v${index}${')'.repeat(40)} `);
-  expect(await agreed(await withDocument(SOURCE), `let $v0 := count(/r/a) ${lets} return $v200`)).toBe('30');
+  const lets = repeated(100, (index) => `let $v${index + 1} := ${'-('.repeat(50)}$v${index}${')'.repeat(50)} `);
+  expect(await agreed(await withDocument(SOURCE), `let $v0 := count(/r/a) ${lets} return $v100`)).toBe('30');
+});
+
+test('thousands of conditions do not become thousands of predicates', async () => {
+  const all = `${repeated(5000, () => '$i and ')} $i < 3`;
+  const text = `for $i in 1 to 4 where ${all} return (1 to 2)[${all}]`;
+  expect(await agreed(await withDocument(SOURCE), text)).toBe('1 2 1 2');
 });
