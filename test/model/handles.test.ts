@@ -104,6 +104,8 @@ test('random transactions agree with the model', async () => {
 
 test('the model has every method of a handle', () => {
   const members = Object.entries(Object.getOwnPropertyDescriptors(NodeHandle.prototype));
-  const methods = members.filter(([name, { value }]) => value && !['constructor', 'toJSON', 'nodeIn'].includes(name));
+  const methods = members.filter(
+    ([name, { value }]) => value && !['constructor', 'toJSON', 'nodeIn', 'fragmentAfter'].includes(name),
+  );
   expect(methods.map(([name]) => name).sort()).toEqual(Object.keys({ ...READS, ...CHANGES }).sort());
 });
