@@ -25,6 +25,10 @@ import { smallQuery } from './query/small-query.ts';
 import { topTen } from './search/top-ten.ts';
 import { withinPath } from './search/within-path.ts';
 import { wordIndex } from './search/word-index.ts';
+import { serverFlood } from './server/flood.ts';
+import { serverLookups } from './server/lookups.ts';
+import { serverTransfers } from './server/transfers.ts';
+import { serverUpdates } from './server/updates.ts';
 import { oneNode } from './storage/one-node.ts';
 import { kanjidicStorage, xmarkStorage } from './storage/round-trip.ts';
 
@@ -35,5 +39,6 @@ export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   query: [axes, bulkUpdates, smallQuery],
   planner: [xmark, michigan, lookup, findAndChange, joinOrders, advise, longQuery, parallelTwig],
   search: [topTen, withinPath, wordIndex],
+  server: [serverLookups, serverUpdates, serverTransfers, serverFlood],
   storage: [xmarkStorage, kanjidicStorage, oneNode],
 };

@@ -10,6 +10,7 @@ import { statSync } from 'node:fs';
 import { open } from 'deweydb';
 import { Basex } from '../harness/basex.ts';
 import { type Benchmark, type Row, verdict } from '../harness/benchmark.ts';
+import type { Context } from '../harness/context.ts';
 import { checkAndClose, DATABASE_TASKS, storeFile } from '../harness/database.ts';
 import { rate, size, times } from '../harness/format.ts';
 import { during, runClients } from '../harness/load.ts';
@@ -17,13 +18,13 @@ import { Random } from '../inputs/random.ts';
 import { peopleIn, xmarkOfSize } from '../inputs/xmark.ts';
 
 const NAME = 'auction.xml';
-const CLIENTS = 64;
+export const CLIENTS = 64;
 const RATIO_MIN = 10;
-const UPDATE = `declare variable $id external; declare variable $turn external;
+export const UPDATE = `declare variable $id external; declare variable $turn external;
   replace value of node //person[@id = $id]/name with concat($id, " in turn ", $turn)`;
-const CHANGED = 'string-join(//person/name[contains(., " in turn ")], ",")';
+export const CHANGED = 'string-join(//person/name[contains(., " in turn ")], ",")';
 
-interface Work {
+export interface Work {
   /** A multiple of `CLIENTS` in number, so that going round leaves each client with the same ones. */
   readonly ids: readonly string[];
   readonly warmUpMs: number;
@@ -31,9 +32,16 @@ interface Work {
 }
 
 /** The names that the changed people must have, by id. */
-type Names = Map<string, string>;
+export type Names = Map<string, string>;
 
-function record(names: Names, { ids }: Work, turns: readonly number[]): void {
+export function workFor(context: Context, file: string): Work {
+  const people = peopleIn(file);
+  const order = new Random(1).permutation(people.length - (people.length % CLIENTS));
+  const ids = Array.from(order, (index) => people[index].id);
+  return { ids, warmUpMs: context.size(2000, 50), durationMs: context.size(3000, 200) };
+}
+
+export function record(names: Names, { ids }: Work, turns: readonly number[]): void {
   for (const [client, count] of turns.entries()) {
     for (let turn = 0; turn < count; turn++) {
       const id = ids[(client + turn * turns.length) % ids.length];
@@ -42,7 +50,7 @@ function record(names: Names, { ids }: Work, turns: readonly number[]): void {
   }
 }
 
-function verify(names: Names, changed: string | undefined): void {
+export function verify(names: Names, changed: string | undefined): void {
   assert.deepEqual(changed?.split(',').sort(), [...names.values()].sort());
 }
 
@@ -87,10 +95,7 @@ export const findAndChange: Benchmark = {
     const rows: Row[] = [];
     for (const megabytes of context.scales(context.size(10, 0.5), context.size(110, 1))) {
       const [folder, file] = [context.freshPath(), xmarkOfSize(context.options, megabytes)];
-      const people = peopleIn(file);
-      const order = new Random(1).permutation(people.length - (people.length % CLIENTS));
-      const ids = Array.from(order, (index) => people[index].id);
-      const work = { ids, warmUpMs: context.size(2000, 50), durationMs: context.size(3000, 200) };
+      const work = workFor(context, file);
       await context.prepare(DATABASE_TASKS, storeFile, { folder, name: NAME, file });
       const ours = await context.measure(import.meta.url, changeInDewey, { ...work, folder });
       const row = { work: `Find by id and change in ${size(statSync(file).size)}, 64 clients`, ours: rate(ours) };
