@@ -48,8 +48,8 @@ const byIndex: Judge = (item, test, distance, run) => {
   const { trees, workspace } = document.reader;
   lockTexts(item);
   if (!trees.indexes.fullText || workspace?.writes.touches(label)) return byText(item, test, distance, run);
-  const open = (): WordProbe => new WordQuestion(test, ANY_DISTANCE, trees, run, PREFIX_LISTS_MAX).probe(false);
-  const hasAll = run.memo(probes).get(test, trees, open).whole(label) === label;
+  const open = (): WordProbe => new WordQuestion(test, ANY_DISTANCE, trees, run, PREFIX_LISTS_MAX).probe(false, 0);
+  const hasAll = run.memo(probes).get(test, trees, open).whole(label, item.path.depth) === label;
   return hasAll && (distance === ANY_DISTANCE || byText(item, test, distance, run));
 };
 

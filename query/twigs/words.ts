@@ -15,6 +15,8 @@ import { Sieve } from './lists.ts';
 
 /** Each path opens the lists of all the words that a prefix stands for. Past this many in all, texts are read. */
 const PREFIX_LISTS_MAX = 8192;
+/** A leap between words' lists costs a tenth of one that goes by the path's. */
+const LEAPS_AHEAD = 64;
 
 /** `undefined` if the call would fail with these operands, which is left to the call itself (TWIG-1). */
 export function questionOf(
@@ -59,9 +61,10 @@ export class WordSieve extends Sieve {
   }
 
   skip(label: Label): ByteString {
-    this.#probe ??= this.#question.probe(this.#isAttribute);
+    this.#probe ??= this.#question.probe(this.#isAttribute, LEAPS_AHEAD);
     const subject = this.#subject;
-    const key = subject === 'node' ? this.#probe.whole(label) : this.#probe.someText(label, subject === 'child');
+    const key =
+      subject === 'node' ? this.#probe.whole(label, this.#level) : this.#probe.someText(label, subject === 'child');
     return key === label ? label : laterOf(ancestorAt(key, this.#level), subtreeEnd(label));
   }
 }

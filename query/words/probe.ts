@@ -6,51 +6,14 @@ import type { StoredCursor } from '../../nodes/stored-cursor.ts';
 import type { Trees } from '../../nodes/trees.ts';
 import { Corpus } from '../../search/corpus.ts';
 import { frequencyOf } from '../../search/frequencies.ts';
-import { isInAttribute, labelOf, type MatchList, Target, unionOf } from '../../search/lists.ts';
+import { isInAttribute, type MatchList, unionOf } from '../../search/lists.ts';
 import { PhraseFinder } from '../../search/phrases.ts';
 import { listedScope } from '../../search/scope.ts';
 import type { Meter } from '../runtime/host.ts';
 import { NODE } from '../tree/node.ts';
+import { LEAVES, Meeting } from './meeting.ts';
 import { runMetered } from './metered.ts';
 import { ANY_DISTANCE, storedTexts, type WordTest } from './test.ts';
-
-/** After every label. */
-const NOWHERE = subtreeEnd('');
-
-/** The texts that have a word, or else the attributes, as labels. It may be asked in any order. */
-class WordLabels {
-  readonly #list: MatchList;
-  readonly #inAttributes: boolean;
-  readonly #meter: Meter;
-  readonly #target = new Target();
-  /** None lies from `#key` up to `#found`. */
-  #key: ByteString = '';
-  #found: ByteString = '';
-  #isMember = false;
-
-  constructor(list: MatchList, inAttributes: boolean, meter: Meter) {
-    this.#list = list;
-    this.#inAttributes = inAttributes;
-    this.#meter = meter;
-  }
-
-  /** The first from `key` on, if that is before `end`. Otherwise a key from `end` on, with none before it. */
-  from(key: ByteString, end: ByteString): ByteString {
-    const list = this.#list;
-    if (key < this.#key) list.rewind();
-    else if (key <= this.#found && (this.#isMember || this.#found >= end)) return this.#found;
-    this.#key = key;
-    const { bytes, length } = this.#target.set(key);
-    for (let isValid = list.seek(bytes, length); isValid; isValid = list.next()) {
-      this.#meter.tick();
-      this.#found = labelOf(list.posting);
-      this.#isMember = isInAttribute(list.posting) === this.#inAttributes;
-      if (this.#isMember || this.#found >= end) return this.#found;
-    }
-    this.#found = NOWHERE;
-    return NOWHERE;
-  }
-}
 
 /** A word of a term, or the stored words that a prefix stands for. */
 interface Need {
@@ -98,50 +61,49 @@ export class WordQuestion {
     return this.#size;
   }
 
-  probe(inAttributes: boolean): WordProbe {
-    const lists: WordLabels[] = [];
+  /** `leapsAhead` is as for a `Meeting`. */
+  probe(inAttributes: boolean, leapsAhead: number): WordProbe {
+    const lists: MatchList[] = [];
     for (const { words, isPrefix } of this.#needs) {
       if (isPrefix && words.length > this.#listsLeft) continue;
       if (isPrefix) this.#listsLeft -= words.length;
-      const union = unionOf(words.map((word) => new WordList(this.trees.wordIndex, word)));
-      lists.push(new WordLabels(union, inAttributes, this.meter));
+      lists.push(unionOf(words.map((word) => new WordList(this.trees.wordIndex, word))));
     }
     const isDecisive =
       this.#isWhole &&
       lists.length === this.#needs.length &&
       this.distance === ANY_DISTANCE &&
       this.test.terms.every(({ words, isPrefix }) => words.length === 1 || !isPrefix);
-    return new WordProbe(this, lists, inAttributes, isDecisive);
+    const meeting = lists.length === 0 ? undefined : new Meeting(lists, inAttributes, leapsAhead, this.meter);
+    return new WordProbe(this, meeting, inAttributes, isDecisive);
   }
 }
 
 /**
- * Each answer is the label itself if the node passes. Otherwise it is a key beyond the node's subtree, and no text or
- * attribute between the two has all that is needed.
+ * Each answer is the label itself if the node passes. Otherwise it is a key beyond the node's subtree, and no node of
+ * its level passes that ends before the key.
  */
 export class WordProbe {
   readonly #question: WordQuestion;
-  readonly #words: readonly WordLabels[];
+  readonly #meeting: Meeting | undefined;
   readonly #inAttributes: boolean;
   /** The index alone settles the test. */
   readonly #isDecisive: boolean;
   #phrases: PhraseFinder[] | undefined;
   #cursor: StoredCursor | undefined;
 
-  constructor(question: WordQuestion, words: readonly WordLabels[], inAttributes: boolean, isDecisive: boolean) {
+  constructor(question: WordQuestion, meeting: Meeting | undefined, inAttributes: boolean, isDecisive: boolean) {
     this.#question = question;
-    this.#words = words;
+    this.#meeting = meeting;
     this.#inAttributes = inAttributes;
     this.#isDecisive = isDecisive;
   }
 
   /** For an attribute, or for all the text below a node. */
-  whole(label: Label): ByteString {
+  whole(label: Label, level: number): ByteString {
     const end = subtreeEnd(label);
-    for (const word of this.#words) {
-      const found = word.from(label, end);
-      if (found >= end) return found;
-    }
+    const found = this.#meeting?.from(label, end, level) ?? label;
+    if (found >= end) return found;
     return this.#confirms(label) ? label : end;
   }
 
@@ -158,22 +120,13 @@ export class WordProbe {
 
   /** The first text that has every word. */
   #textFrom(start: ByteString, end: ByteString): ByteString {
-    const words = this.#words;
-    if (words.length === 0) {
-      const cursor = this.#nodes;
-      for (let isValid = cursor.seek(start); isValid && cursor.label() < end; isValid = cursor.next()) {
-        this.#question.meter.tick();
-        if (cursor.kind === NODE.text) return cursor.label();
-      }
-      return end;
+    if (this.#meeting !== undefined) return this.#meeting.from(start, end, LEAVES);
+    const cursor = this.#nodes;
+    for (let isValid = cursor.seek(start); isValid && cursor.label() < end; isValid = cursor.next()) {
+      this.#question.meter.tick();
+      if (cursor.kind === NODE.text) return cursor.label();
     }
-    let key = start;
-    for (let turn = 0, agreed = 0; agreed < words.length && key < end; turn++) {
-      const found = words[turn % words.length].from(key, end);
-      agreed = found === key ? agreed + 1 : 1;
-      key = found;
-    }
-    return key;
+    return end;
   }
 
   #confirms(label: Label): boolean {

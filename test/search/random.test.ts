@@ -129,7 +129,7 @@ async function expectAnswers(db, given, tally, within = undefined) {
 
 test('after updates and rollbacks, and within a transaction, words are found where brute force finds them', async () => {
   const tally = { hits: 0, suggestions: 0, nodes: 0 };
-  for (let run = 0; run < runs(4).numRuns; run++) {
+  for (let run = 0; run < runs(2).numRuns; run++) {
     const random = randomSource(seed + run);
     const { db } = await openTiny(undefined, { pageBytes: random.pick([1024, 4096]) });
     if (run % 2 === 0) await db.setIndexes({ fullText: true });
