@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { FolderEntry } from '../../api/browse.ts';
 import { Button } from '../parts/button.tsx';
 import { counted, formatCompact } from '../parts/format.ts';
@@ -16,8 +16,14 @@ export function Sidebar({ scope }: { scope: string }): JSX.Element {
   const { overview, chooseFiles } = useWorkbench();
   const folder = folderOf(scope);
   const trail = Array.from(folder.matchAll(/\//g), ({ index }) => folder.slice(0, index + 1));
+  const frame = useRef<HTMLElement>(null);
+  const hadFocus = frame.current?.contains(document.activeElement);
+  // The link to a folder goes when it is followed, and takes the focus with it.
+  useLayoutEffect(() => {
+    if (hadFocus) frame.current?.querySelector<HTMLElement>('[aria-current=true]')?.focus();
+  }, [folder]);
   return (
-    <nav class="sidebar" aria-label="Collections" onKeyDown={moveAmongLinks}>
+    <nav ref={frame} class="sidebar" aria-label="Collections" onKeyDown={moveAmongLinks}>
       <div class="bar">
         <h2 class="caption">Collections</h2>
         {overview.mayWrite && <Button icon="upload" title="Add files" onClick={chooseFiles} />}

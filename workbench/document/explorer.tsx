@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { BrowsedNode, NodeDetails } from '../../api/browse.ts';
 import { useRedraw, useRemote } from '../parts/hooks.ts';
 import { Failure, Loaded } from '../parts/states.tsx';
@@ -9,7 +9,10 @@ import { useWorkbench } from '../shell/context.ts';
 import { stay } from '../shell/route.ts';
 import { Inspector } from './inspector.tsx';
 import { Tree } from './tree.tsx';
-import { canOpen, DOCUMENT_NODE, TreeModel } from './tree-model.ts';
+import { canOpen, DOCUMENT_NODE, type Row, TreeModel } from './tree-model.ts';
+
+/** Longer than a held key takes to repeat: a browser drops changes of the address that come too fast. */
+const FOLLOW_MS = 80;
 
 /** A document's tree, beside the details of the node in the address. */
 export function Explorer({ name, node }: { name: string; node: string }): JSX.Element {
@@ -36,36 +39,44 @@ export function Explorer({ name, node }: { name: string; node: string }): JSX.El
     if (root !== undefined && canOpen(root)) await model.open(root.nodeId);
     return root?.nodeId;
   };
+  /** The row that the tree has moved to. An address that only follows it must not move the tree back. */
+  const moved = useRef<string | undefined>(undefined);
+  const following = useRef<number | undefined>(undefined);
   const details = useRemote(
     async (signal): Promise<NodeDetails> => {
+      if (moved.current !== node) moved.current = undefined;
       const isWhole = node === '' || node === DOCUMENT_NODE;
       let found = await fetchNode(name, isWhole ? ((await openRoot()) ?? DOCUMENT_NODE) : node, signal);
       // An attribute has no row, and is shown with its element.
       if (found.kind === 'attribute') found = await fetchNode(name, parentOf(found), signal);
-      await model.reveal([...found.ancestors.map(({ nodeId }) => nodeId), found.nodeId]);
+      if (moved.current === undefined) await model.reveal([...found.ancestors, found].map(({ nodeId }) => nodeId));
+      if (moved.current === undefined && !signal.aborted) setCurrent(found.nodeId);
       model.update(parentOf(found), found);
-      if (!signal.aborted && moved.current === undefined) setCurrent(found.nodeId);
-      if (moved.current === node) moved.current = undefined;
       return found;
     },
     [node],
   );
-  /** Where the keys have gone, until the address and the details have caught up. */
-  const moved = useRef<string | undefined>(undefined);
   useEffect(() => {
-    if (details.problem === undefined) return;
-    moved.current = undefined;
-    if (model.rows().length === 0) void change(openRoot);
+    if (details.problem !== undefined && model.rows().length === 0) void change(openRoot);
   }, [details.problem]);
+  useLayoutEffect(() => () => clearTimeout(following.current), []);
 
+  const move = (row: Pick<Row, 'key' | 'node'>): void => {
+    setCurrent(row.key);
+    if (row.node === undefined || row.key === current) return;
+    setEditing(undefined);
+    moved.current = row.key;
+    clearTimeout(following.current);
+    following.current = window.setTimeout(() => stay({ node: row.key }), FOLLOW_MS);
+  };
   const stopEditing = (): void => {
     setEditing(undefined);
     frame.current?.querySelector<HTMLElement>('.tree')?.focus();
   };
   const save = async (target: BrowsedNode, value: string): Promise<void> => {
-    // After a failure too: the value that someone else has set is then shown, and the draft is kept.
     const { sequence } = await saveValue(name, target, value).catch((error) => {
-      details.reload();
+      // The value that someone else has set is shown in the tree, and the draft is kept.
+      if (asProblem(error).code === 'PRECONDITION_FAILED') details.reload();
       throw error;
     });
     notify(`Saved as commit ${sequence}.`);
@@ -84,13 +95,7 @@ export function Explorer({ name, node }: { name: string; node: string }): JSX.El
           model={model}
           current={current}
           change={change}
-          onMove={(row) => {
-            setCurrent(row.key);
-            if (row.node === undefined || row.key === current) return;
-            setEditing(undefined);
-            if (row.key !== node) moved.current = row.key;
-            stay({ node: row.key });
-          }}
+          onMove={move}
           onEdit={() => setEditing(model.rows().find(({ key }) => key === current)?.node?.ref)}
         />
       </div>

@@ -12,10 +12,13 @@ interface ItemsProps {
   readonly items: readonly PreviewItem[];
 }
 
-function Origin({ item: { stored, type } }: { item: PreviewItem }): ComponentChildren {
+/** The document is named only where a DeweyID alone would not tell. */
+function Origin({ item: { stored, type }, items }: ItemsProps & { item: PreviewItem }): ComponentChildren {
   if (stored === null) return <span class="row-id">{type}</span>;
   return (
     <a class="row-id" href={linkToNode(stored)} title={`Show this ${type} in ${stored.document}`}>
+      {items.some((other) => other.stored !== null && other.stored.document !== stored.document) &&
+        `${stored.document} `}
       {stored.nodeId}
     </a>
   );
@@ -32,7 +35,7 @@ export function ItemList({ items }: ItemsProps): JSX.Element {
               {item.isMarkup ? <Markup xml={item.text} /> : item.text}
               {item.isCut && <span class="muted"> … (only the start is shown)</span>}
             </pre>
-            <Origin item={item} />
+            <Origin item={item} items={items} />
           </li>
         ))}
       </ol>
@@ -91,7 +94,7 @@ export function ItemTable({ items }: ItemsProps): JSX.Element {
                   </td>
                 ))}
                 <td class="number">
-                  <Origin item={item} />
+                  <Origin item={item} items={items} />
                 </td>
               </tr>
             ))}
