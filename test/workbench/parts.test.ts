@@ -4,10 +4,12 @@ import { classHighlighter, highlightCode } from '@lezer/highlight';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { TreeModel } from '../../workbench/document/tree-model.ts';
+import { growTree, withDefaultNamespace } from '../../workbench/map/path-tree.ts';
 import { markupSpans } from '../../workbench/parts/markup-spans.ts';
 import { layOut, neighbour } from '../../workbench/parts/tree-layout.ts';
 import { rangeAt } from '../../workbench/query/places.ts';
 import { xqueryLanguage } from '../../workbench/query/xquery.ts';
+import { withDocument } from '../support/database.ts';
 
 const indented = (xml) =>
   markupSpans(xml)
@@ -83,4 +85,15 @@ test('the window on many children moves both ways, and stays bounded', async () 
   model.close('1');
   await late;
   expect(model.rows()).toEqual([]);
+});
+
+test('a path that is shortened by a default namespace finds the same nodes', async () => {
+  const db = await withDocument(
+    '<r xmlns="a/&quot;{b}&amp;" xmlns:p="p/"><e a="" p:a=""><n xmlns=""><p:e/></n></e><e/></r>',
+  );
+  const nodes = layOut(growTree(await db.paths()), ({ children }) => children).map(({ item }) => item);
+  const queries = nodes.map((node) => withDefaultNamespace(node, (shorten) => `count(${shorten(node.path)})`));
+  const counts = await Promise.all(queries.map((query) => db.query(query, { document: 'd.xml' })));
+  expect(counts.flat()).toEqual([1, 2, 1, 1, 1, 1]);
+  expect(queries.at(-1)).toMatch(/;\ncount\(\/r\/e\/Q\{\}n\/Q\{p\/\}e\)$/);
 });

@@ -33,7 +33,7 @@ export function DocumentView({ name, node }: { name: string; node: string }): JS
           <div class="stack">
             <div class="bar toolbar">
               <h1 class="clipped">{name}</h1>
-              <span class="muted grows">{entry.kind === 'xml' && counted(entry.size, 'node')}</span>
+              <span class="muted clipped grows">{entry.kind === 'xml' && counted(entry.size, 'node')}</span>
               {entry.kind === 'xml' && (
                 <form onSubmit={submitting(() => go({ node: place.current?.value.trim() }))}>
                   <input ref={place} class="code" aria-label="Go to a DeweyID" placeholder="Go to 1.3.5" size={14} />

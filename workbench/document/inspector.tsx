@@ -57,7 +57,7 @@ export function Inspector({ node, editing, onEdit, onSave }: InspectorProps): JS
         <Fact label="Namespace" isCode>
           {namespace}
         </Fact>
-        <Fact label="Below it">{size > 0 && counted(size, 'node')}</Fact>
+        <Fact label="Below it">{node.value === null && counted(size, 'node')}</Fact>
       </dl>
       {node.value !== null && (
         <section>

@@ -17,6 +17,7 @@ interface TreeProps {
 }
 
 const PAGE_ROWS = 20;
+const LEAP_PIXELS = 100;
 const SLIDER_STEPS = 1000;
 /** Deeper rows are indented no further, so that they stay in sight. */
 const INDENTS_MAX = 24;
@@ -25,7 +26,10 @@ export function Tree({ model, current, onMove, onEdit, change }: TreeProps): JSX
   const rows = model.rows();
   const index = rows.findIndex(({ key }) => key === current);
   useEffect(() => {
-    document.getElementById(`row-${current}`)?.scrollIntoView({ block: 'nearest' });
+    const row = document.getElementById(`row-${current}`);
+    const { top = 0 } = row?.getBoundingClientRect() ?? {};
+    // A step scrolls as little as it can, and a leap shows what is around its end.
+    row?.scrollIntoView({ block: top < 0 || top > innerHeight + LEAP_PIXELS ? 'center' : 'nearest' });
   }, [current, index === -1]);
 
   const toggle = (row: Row): void => {
@@ -73,6 +77,7 @@ export function Tree({ model, current, onMove, onEdit, change }: TreeProps): JSX
       aria-label="Nodes"
       aria-activedescendant={index === -1 ? undefined : `row-${current}`}
       tabIndex={0}
+      style={{ '--id-length': rows.reduce((most, { key, node }) => Math.max(most, node ? key.length : 0), 0) }}
       onKeyDown={onKeyDown}
     >
       {rows.map((row) => (

@@ -7,7 +7,7 @@ import { Loaded } from '../parts/states.tsx';
 import { runQuery } from '../remote/calls.ts';
 import { useWorkbench } from '../shell/context.ts';
 import { documentOf, queryRoot } from '../shell/scope.ts';
-import type { PathNode } from './path-tree.ts';
+import { type PathNode, withDefaultNamespace, writtenPath } from './path-tree.ts';
 
 const SAMPLE_NODES = 2000;
 const VALUES_SHOWN = 8;
@@ -15,14 +15,14 @@ const VALUES_SHOWN = 8;
 export function PathDetails({ node, scope }: { node: PathNode; scope: string }): JSX.Element {
   const workbench = useWorkbench();
   const { name, kind, path, count, parent, children, omitted } = node;
-  const query = queryRoot(scope) + path;
+  const root = queryRoot(scope);
   const hasValues = omitted === 0 && children.every((child) => child.kind === 'attribute');
   return (
     <>
       <h2>
         <span class="name">{name}</span> <span class="badge">{kind}</span>
       </h2>
-      <pre class="markup">{path}</pre>
+      <pre class="markup">{writtenPath(node)}</pre>
       <dl class="facts">
         <Fact label="Nodes">{formatCount(count)}</Fact>
         <Fact label="On average">{parent && `${formatShort(count / parent.count)} in each ${parent.name}`}</Fact>
@@ -32,8 +32,11 @@ export function PathDetails({ node, scope }: { node: PathNode; scope: string }):
               (node.isOpen && omitted > 0 ? `, ${formatCount(omitted)} not drawn` : '')}
         </Fact>
       </dl>
-      {hasValues && <Values query={query} scope={scope} count={count} />}
-      <Button icon="play" onClick={() => workbench.runQuery(query)}>
+      {hasValues && <Values query={root + path} scope={scope} count={count} />}
+      <Button
+        icon="play"
+        onClick={() => workbench.runQuery(withDefaultNamespace(node, (shorten) => root + shorten(path)))}
+      >
         Query these nodes
       </Button>
     </>

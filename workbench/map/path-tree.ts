@@ -38,3 +38,21 @@ export function openWhatFits(roots: readonly PathNode[]): void {
 export function shownBelow({ isOpen, children }: PathNode): PathNode[] {
   return isOpen ? children : [];
 }
+
+/** With the names as the documents write them. */
+export function writtenPath(node: PathNode): string {
+  let path = '';
+  for (let step: PathNode | undefined = node; step !== undefined; step = step.parent) {
+    path = `/${step.kind === 'attribute' ? '@' : ''}${step.name}${path}`;
+  }
+  return path;
+}
+
+/** Makes a query of paths from the summary readable, by declaring its root element's namespace the default. */
+export function withDefaultNamespace(node: PathNode, write: (shorten: (path: string) => string) => string): string {
+  const [braced, uri] = /^\/Q\{([^}]*)\}/.exec(node.path) ?? [];
+  if (uri === undefined) return write((path) => path);
+  const shorten = (path: string): string =>
+    path.replace(/\/@?(?:Q\{[^}]*\})?/g, (start) => (start === braced ? '/' : start === '/' ? '/Q{}' : start));
+  return `declare default element namespace "${uri.replaceAll('"', '&quot;')}";\n${write(shorten)}`;
+}

@@ -1,7 +1,7 @@
 /** Queries to try, where there is no result to show. */
 import type { JSX } from 'preact';
 import type { PathSummary } from '../../api/paths.ts';
-import { growTree, type PathNode } from '../map/path-tree.ts';
+import { growTree, type PathNode, withDefaultNamespace } from '../map/path-tree.ts';
 import { counted } from '../parts/format.ts';
 import { useRemote } from '../parts/hooks.ts';
 import { Empty, Loading } from '../parts/states.tsx';
@@ -27,7 +27,7 @@ function Proposals({ proposals, onChoose }: { proposals: readonly Proposal[]; on
         <li key={text}>
           <button type="button" onClick={() => onChoose(text)}>
             <span>{note}</span>
-            <code class="clipped">{text}</code>
+            <code class="clipped">{text.replace(/^declare .*\n/, '')}</code>
           </button>
         </li>
       ))}
@@ -57,20 +57,26 @@ function examplesFor(root: string, summary: PathSummary | undefined): Proposal[]
   const weightOf = (node: PathNode): number => fieldsOf(node).length * Math.log(node.count);
   const record = nodes.sort((left, right) => weightOf(right) - weightOf(left)).at(0);
   if (record === undefined) return [];
-  const all = root + record.path;
+  const example = (note: string, write: (all: string, shorten: (path: string) => string) => string): Proposal => ({
+    note,
+    text: withDefaultNamespace(record, (shorten) => write(root + shorten(record.path), shorten)),
+  });
   const examples = [
-    { note: `Count the ${record.name} elements`, text: `count(${all})` },
-    { note: 'The first ten', text: `(${all})[position() <= 10]` },
+    example(`Count the ${record.name} elements`, (all) => `count(${all})`),
+    example('The first ten', (all) => `(${all})[position() <= 10]`),
   ];
   const field = fieldsOf(record).findLast(({ kind }) => kind === 'attribute') ?? fieldsOf(record).at(-1);
   if (field === undefined) return examples;
-  const text = [
-    `for $each in ${all}`,
-    `group by $key := string($each${field.path.slice(record.path.length)}${field.kind === 'element' ? '[1]' : ''})`,
-    'order by count($each) descending',
-    'return <group key="{$key}" size="{count($each)}"/>',
-  ].join('\n');
-  return [...examples, { note: `Group by ${field.name}`, text }];
+  const step = field.path.slice(record.path.length) + (field.kind === 'element' ? '[1]' : '');
+  const grouping = example(`Group them by ${field.name}`, (all, shorten) =>
+    [
+      `for $each in ${all}`,
+      `group by $key := string($each${shorten(step)})`,
+      'order by count($each) descending',
+      'return map { "key": $key, "count": count($each) }',
+    ].join('\n'),
+  );
+  return [...examples, grouping];
 }
 
 export function Relaxations({ query, onChoose }: { query: Query; onChoose: Chooser }): JSX.Element {

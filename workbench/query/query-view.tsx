@@ -109,6 +109,7 @@ export function QueryView({ scope, given, isShown }: QueryViewProps): JSX.Elemen
 
   return (
     <div class="stack" hidden={!isShown}>
+      <h1 class="unseen">Query</h1>
       <div class="bar toolbar">
         {runs.isRunning ? (
           <Button icon="stop" onClick={runs.cancel}>

@@ -52,6 +52,7 @@ function Searching({ scope, words }: SearchProps): JSX.Element {
   };
   return (
     <div class="page search scrolls">
+      <h1 class="unseen">Search</h1>
       <search>
         <form class="search-form" onSubmit={submitting(submit)}>
           <Icon name="search" />
