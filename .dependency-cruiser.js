@@ -61,6 +61,12 @@ export default {
       from: { path: SOURCE, pathNot: inside(['workbench']) },
       to: { dependencyTypes: ['npm-dev', 'npm-no-pkg', 'npm-unknown'], pathNot: '^node_modules/@types/' },
     },
+    {
+      name: 'the-page-takes-only-types',
+      severity: 'error',
+      from: { path: inside(['workbench']) },
+      to: { pathNot: inside(['workbench', 'node_modules']), dependencyTypesNot: ['type-only'] },
+    },
     { name: 'resolvable', severity: 'error', from: { path: SOURCE }, to: { couldNotResolve: true } },
   ],
   options: {

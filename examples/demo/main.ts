@@ -42,7 +42,7 @@ try {
   await storeSamples(db);
   await using server = await serve(db, { port });
   const url = `${server.url}/#/live?scope=bank.xml`;
-  console.log(`The workbench is at ${url}\nEleven tellers are moving money in bank.xml. Ctrl+C stops them.`);
+  console.log(`The workbench is at ${url}\nTellers are moving money in bank.xml. Ctrl+C stops them.`);
   if (opensBrowser) openBrowser(url);
   await runWorkload(db, stopping.signal);
 } catch (error) {

@@ -4,6 +4,8 @@ import { type Database, type NodeHandle, type Transaction, xml } from 'deweydb';
 
 const BANK = 'bank.xml';
 const LEDGER_ENTRIES_MAX = 500;
+/** The quick transfers stay out of the ledger, which they would flood. */
+const BOOKED_FROM_MS = 100;
 const POPULAR_ACCOUNTS = 6;
 
 const below = (bound: number): number => Math.floor(Math.random() * bound);
@@ -18,6 +20,8 @@ export async function runWorkload(db: Database, signal: AbortSignal): Promise<vo
   const balances = (await db.query<{ nodeId: string }>('//balance', { document: BANK })).map(({ nodeId }) => nodeId);
   const [{ nodeId: ledgerId }] = await db.query<{ nodeId: string }>('/bank/ledger', { document: BANK });
 
+  const entries: string[] = [];
+
   // Two accounts are locked in no fixed order, so now and then there is a deadlock, and the victim runs again.
   const transfer = (from: string, to: string, pauseMs: number): Promise<void> =>
     db.transaction(
@@ -27,7 +31,7 @@ export async function runWorkload(db: Database, signal: AbortSignal): Promise<vo
         await sleep(pauseMs);
         await add(tx, to, amount);
         await sleep(pauseMs);
-        if (pauseMs < 100) return;
+        if (pauseMs < BOOKED_FROM_MS) return;
         const ledger = (await tx.node(BANK, ledgerId)) as NodeHandle;
         const entry = await ledger.append(xml`<transfer from=${from} to=${to}>${amount}</transfer>`, {
           anyOrder: true,
@@ -36,7 +40,6 @@ export async function runWorkload(db: Database, signal: AbortSignal): Promise<vo
       },
       { signal },
     );
-  const entries: string[] = [];
   const trim = async (): Promise<void> => {
     await sleep(1000, undefined, { signal });
     const old = entries.splice(0, Math.max(0, entries.length - LEDGER_ENTRIES_MAX));
@@ -50,12 +53,18 @@ export async function runWorkload(db: Database, signal: AbortSignal): Promise<vo
 
   const popular = (): string => balances[below(POPULAR_ACCOUNTS)];
   const ordinary = (): string => balances[POPULAR_ACCOUNTS + below(balances.length - POPULAR_ACCOUNTS)];
+  const crossing = async (): Promise<void> => {
+    const [one, other] = [ordinary(), ordinary()];
+    await Promise.all([transfer(one, other, 400), transfer(other, one, 400)]);
+    await sleep(5000, undefined, { signal });
+  };
   const jobs = [
     ...Array.from(
       { length: 7 },
       () => () => transfer(popular(), below(3) === 0 ? popular() : ordinary(), 150 + below(350)),
     ),
     ...Array.from({ length: 4 }, () => () => transfer(ordinary(), ordinary(), 2 + below(10))),
+    crossing,
     trim,
   ];
   await Promise.all(

@@ -20,7 +20,7 @@ test('the demo keeps a database busy, loses no money, and leaves nothing behind'
   const ask = async (path, body) => (await fetch(url + path, { method: body ? 'POST' : 'GET', body })).json();
   const money = async () => (await ask('query?document=bank.xml', 'sum(//balance)')).items;
   const before = await money();
-  const isBusy = ({ counts }) => counts.waits > 0 && counts.commits > 100;
+  const isBusy = ({ counts }) => counts.deadlocks > 0 && counts.commits > 100;
   await expect.poll(async () => isBusy(await ask('workbench/activity')), { timeout: 60_000 }).toBe(true);
   expect(before).toEqual([expect.any(Number)]);
   expect(await money()).toEqual(before);

@@ -6,10 +6,10 @@ const SIZE = 100;
 /** The chart's span grows in steps of this, as the samples come. */
 const SPAN_STEP_MS = 10_000;
 
-/** The least of 1, 2 and 5 times a power of ten that is not below `value`. */
+/** A round number that is not below `value`, and has a round half. */
 function roundUp(value: number): number {
   const power = 10 ** Math.floor(Math.log10(value));
-  return power * ([1, 2, 5].find((factor) => factor * power >= value) ?? 10);
+  return power * ([1, 2, 3, 4, 6, 8].find((factor) => factor * power >= value) ?? 10);
 }
 
 /** Commits and lock waits a second. */
