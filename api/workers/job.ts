@@ -18,8 +18,8 @@ export interface WorkerSetup {
 export const FLAG = {
   /** Nobody wants its result any more. */
   stop: 0,
-  /** It runs beyond the number of workers, and must give way after `TRIAL_MS`. */
-  trial: 1,
+  /** It runs beyond the number of workers, and others wait: it is to stop once it has had `TRIAL_MS`. */
+  giveWay: 1,
 } as const;
 
 export const TRIAL_MS = 1000;

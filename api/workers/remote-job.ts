@@ -23,6 +23,14 @@ export interface Source {
   close(): void;
 }
 
+/** What the jobs of one query share. */
+export interface Order {
+  readonly query: number;
+  readonly roots: readonly Link[];
+  readonly scheduler: Scheduler;
+  onNews(): void;
+}
+
 let attemptCount = 0;
 
 /** One run of a job on one thread. */
@@ -40,6 +48,7 @@ interface Attempt {
 export class RemoteJob implements Source, Ticket {
   hasGivenWay = false;
   given: number;
+  readonly query: number;
   readonly #packed: PackedJob;
   readonly #roots: readonly Link[];
   readonly #scheduler: Scheduler;
@@ -47,7 +56,8 @@ export class RemoteJob implements Source, Ticket {
   #attempt: Attempt | undefined;
   #failure: { readonly error: unknown } | undefined;
 
-  constructor(packed: PackedJob, roots: readonly Link[], scheduler: Scheduler, onNews: () => void) {
+  constructor(packed: PackedJob, { query, roots, scheduler, onNews }: Order) {
+    this.query = query;
     this.given = packed.job.skip;
     this.#packed = packed;
     this.#roots = roots;

@@ -17,6 +17,8 @@ import { SplitJob } from './split-job.ts';
 /** A few milliseconds of work. */
 const CUTTING_CHECKS_MAX = 8;
 
+let queryCount = 0;
+
 /** A query that has used up its inline budget. */
 export interface Move {
   readonly form: Form;
@@ -131,13 +133,13 @@ export class RemoteQuery {
   #send(scheduler: Scheduler, onNews: () => void): Source {
     const { form, options, evaluation, lease } = this.#move;
     const { job, trees } = this.#packed;
-    const roots = lease.trees.roots();
+    const order = { query: ++queryCount, roots: lease.trees.roots(), scheduler, onNews };
     const parts = this.#parts(scheduler.room);
-    if (parts.length < 2) return new RemoteJob(this.#packed, roots, scheduler, onNews);
-    const jobs = parts.map((part) => new RemoteJob({ job: { ...job, part }, trees }, roots, scheduler, onNews));
+    if (parts.length < 2) return new RemoteJob(this.#packed, order);
+    const jobs = parts.map((part) => new RemoteJob({ job: { ...job, part }, trees }, order));
     const merger = new Merger(form, evaluation);
     return new SplitJob(jobs, merger, () => {
-      const total = { contextItem: new BoundValue([merger.total ?? 0]), output: options.output };
+      const total = { ...job.options, contextItem: new BoundValue([merger.total ?? 0]) };
       return valuesOf(form, evaluationFor(form, '.', total, detachingView(lease)), options);
     });
   }

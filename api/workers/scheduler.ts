@@ -2,8 +2,9 @@
  * Decides which step runs on which thread, and when.
  *
  * SCHEDULER-1: `size` steps run at once, first come first served.
- * SCHEDULER-2: while all of those are slow, one more runs on trial. If it is slow too it gives way, and is not tried
- *              again. So queries that run away hold up only other slow ones.
+ * SCHEDULER-2: while all of those are slow, more start until they are of `size` queries, and then one on trial. If that
+ *              is slow too, it gives way to any that has not been tried. So it takes `size` queries that run away,
+ *              split or not, to hold up others, and only slow ones.
  * SCHEDULER-3: a stream goes on where it began, unless that thread is held up. It then starts again on another.
  */
 import type { WorkerStats } from '../query/dispatcher.ts';
@@ -17,6 +18,8 @@ export interface Ticket {
   /** The thread that has its paused attempt. */
   readonly home: Thread | undefined;
   readonly hasGivenWay: boolean;
+  /** The parts of one query have the same. */
+  readonly query: number;
   /** Runs one step, and never fails. */
   runOn(thread: Thread): Promise<void>;
   fail(error: unknown): void;
@@ -30,6 +33,9 @@ export class Scheduler {
   readonly waiting = new Set<Ticket>();
   readonly #setup: Omit<WorkerSetup, 'flags'>;
   #threads: Thread[] = [];
+  /** The query that each thread has last been given. */
+  readonly #queries = new WeakMap<Thread, number>();
+  #onTrial: Thread | undefined;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(size: number, setup: Omit<WorkerSetup, 'flags'>) {
@@ -65,15 +71,19 @@ export class Scheduler {
     }
     this.#threads = this.#threads.filter(({ isAlive }) => isAlive);
     let busy = this.#busy();
-    if (busy.length <= this.size) for (const thread of busy) thread.isOnTrial = false;
+    const queryCount = (): number => new Set(busy.map((thread) => this.#queries.get(thread))).size;
+    if (queryCount() <= this.size) this.#onTrial = undefined;
     for (const ticket of this.waiting) {
-      const isTrial = busy.length === this.size;
-      if (busy.length > this.size || (isTrial && busy.some(({ since }) => now - since < SLOW_MS))) break;
+      const queries = queryCount();
+      const isTrial = queries === this.size;
+      if (queries > this.size || (busy.length >= this.size && busy.some(({ since }) => now - since < SLOW_MS))) break;
       const home = ticket.home?.isAlive ? ticket.home : undefined;
-      if ((isTrial && ticket.hasGivenWay) || (home?.isBusy && now - home.since < TRIAL_MS)) continue;
+      if (home?.isBusy && now - home.since < TRIAL_MS) continue;
+      if (isTrial && ticket.hasGivenWay && this.#hasUntried()) continue;
       this.#start(ticket, home?.isBusy === false ? home : undefined, isTrial);
       busy = this.#busy();
     }
+    for (const thread of busy) thread.mustGiveWay = thread === this.#onTrial && this.#hasUntried();
     clearTimeout(this.#timer);
     if (this.#threads.length === 0) return;
     this.#timer = setTimeout(() => this.#dispatch(), this.waiting.size > 0 ? SLOW_MS / 2 : IDLE_MS).unref();
@@ -83,7 +93,8 @@ export class Scheduler {
     this.waiting.delete(ticket);
     try {
       const thread = home ?? this.#freeThread();
-      thread.isOnTrial = isTrial;
+      if (isTrial) this.#onTrial = thread;
+      this.#queries.set(thread, ticket.query);
       void ticket.runOn(thread).then(() => this.#dispatch());
     } catch (error) {
       ticket.fail(error);
@@ -98,6 +109,11 @@ export class Scheduler {
     const thread = new Thread(this.#setup);
     this.#threads.push(thread);
     return thread;
+  }
+
+  #hasUntried(): boolean {
+    for (const { hasGivenWay } of this.waiting) if (!hasGivenWay) return true;
+    return false;
   }
 
   #busy(): Thread[] {

@@ -41,13 +41,13 @@ export class Thread {
     return this.#running !== undefined;
   }
 
-  set isOnTrial(isOnTrial: boolean) {
-    Atomics.store(this.#flags, FLAG.trial, Number(isOnTrial));
+  set mustGiveWay(mustGiveWay: boolean) {
+    Atomics.store(this.#flags, FLAG.giveWay, Number(mustGiveWay));
   }
 
   /** It fails only if the thread has. */
   async run(step: Step): Promise<Progress> {
-    Atomics.store(this.#flags, FLAG.stop, 0);
+    for (const flag of Object.values(FLAG)) Atomics.store(this.#flags, flag, 0);
     this.#running = step.id;
     this.since = performance.now();
     try {

@@ -58,7 +58,7 @@ class Attempt {
     const bytesMax = (isHeld && options.memoryBytes) || Number.POSITIVE_INFINITY;
     run.resume(options.timeoutMs === undefined ? undefined : startedAt + options.timeoutMs - this.busyMs);
     run.onCheck = (now) => {
-      const isOverdue = Atomics.load(setup.flags, FLAG.trial) !== 0 && now - startedAt > TRIAL_MS;
+      const isOverdue = Atomics.load(setup.flags, FLAG.giveWay) !== 0 && now - startedAt > TRIAL_MS;
       if (isOverdue || Atomics.load(setup.flags, FLAG.stop) !== 0) throw GIVING_WAY;
       if (streams && now - this.#flushedAt > FLUSH_MS) this.#packer.flush();
     };

@@ -1,6 +1,5 @@
 /** Reads an operand as the type that its consumer needs, doing only as much as its static facts leave open. */
 
-import { joinText } from '../../nodes/node-cursor.ts';
 import type { Expression } from '../core/expression.ts';
 import { mayBeArray, satisfies } from '../plan/facts.ts';
 import { XArray } from '../values/array.ts';
@@ -14,6 +13,7 @@ import { EMPTY, type Item, type Sequence } from '../values/items.ts';
 import { isItemSubtype } from '../values/matching.ts';
 import type { SequenceType } from '../values/sequence-type.ts';
 import type { Stream } from '../values/stream.ts';
+import { joined } from '../values/text.ts';
 import type { Reading } from './code.ts';
 import type { Compiler } from './compiler.ts';
 
@@ -102,7 +102,7 @@ export function readJoined(compiler: Compiler, operand: Expression): Reading<str
     const values = read(frame);
     if (values.length === 0) return undefined;
     let text = atomicToString(values[0]);
-    for (let index = 1; index < values.length; index++) text = joinText(text, ` ${atomicToString(values[index])}`);
+    for (let index = 1; index < values.length; index++) text = joined(text, ` ${atomicToString(values[index])}`);
     frame.run.tick(values.length);
     return text;
   };

@@ -1,5 +1,5 @@
 /** Arithmetic, comparisons, logic and the joining of strings. */
-import { joinText } from '../../nodes/node-cursor.ts';
+
 import type { Scope } from '../../xml/model.ts';
 import type { ExpressionOf } from '../core/expression.ts';
 import { locate } from '../errors.ts';
@@ -14,6 +14,7 @@ import { type Collation, findCollation } from '../values/collation.ts';
 import { type Comparing, generalComparison, MIRRORED, valueComparison } from '../values/compare.ts';
 import type { SequenceType } from '../values/sequence-type.ts';
 import { collect } from '../values/stream.ts';
+import { joined } from '../values/text.ts';
 import { itemCode, located, type Reading, testCode } from './code.ts';
 import type { Compiler, Compilers } from './compiler.ts';
 import { readAtomic, readItem, readJoined } from './conversion.ts';
@@ -179,7 +180,7 @@ export const OPERATOR_COMPILERS: Compilers<
     return itemCode(
       located(place, (frame) => {
         let text = '';
-        for (const part of parts) text = joinText(text, atomicToString(part(frame) ?? ''));
+        for (const part of parts) text = joined(text, atomicToString(part(frame) ?? ''));
         frame.run.tick(text.length >> 10);
         return text;
       }),
@@ -191,7 +192,7 @@ export const OPERATOR_COMPILERS: Compilers<
     return itemCode(
       located(place, (frame) => {
         let text = '';
-        for (const read of reads) text = joinText(text, read(frame) ?? '');
+        for (const read of reads) text = joined(text, read(frame) ?? '');
         return text;
       }),
     );

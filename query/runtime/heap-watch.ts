@@ -9,6 +9,9 @@ const SHARE_MAX = 0.7;
 const NURSERY_BYTES = 48 * 1024 * 1024;
 /** A collection takes long, so after one the heap may pass the bound by this share of it before the next. */
 const SLACK = 0.25;
+const LARGE_BYTES = 4 * 1024 * 1024;
+/** What a heap that has passed its last check still has free. */
+const LARGEST_SHARE = 1 - SHARE_MAX;
 const REMEDY = 'Narrow the query, read its result with iterate(), or raise';
 
 /** It takes milliseconds to load, and a short query never needs it. */
@@ -20,6 +23,14 @@ let limitBytes: number | undefined;
 export function heapLimitBytes(): number {
   limitBytes ??= v8().getHeapStatistics().heap_size_limit;
   return Math.max(limitBytes - NURSERY_BYTES, limitBytes / 4);
+}
+
+/** V8 ends the process, even from a worker, if one allocation goes far past the limit. No check comes in time for that. */
+export function checkRoomFor(bytes: number): void {
+  if (bytes < LARGE_BYTES) return;
+  const bytesMax = Math.floor(heapLimitBytes() * LARGEST_SHARE);
+  if (bytes > bytesMax)
+    throw limitError('the bytes of one value in this heap', bytesMax, `${REMEDY} --max-old-space-size.`);
 }
 
 /** Ends a query that takes too much of its thread's heap. A full heap would end the process. */

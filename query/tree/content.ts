@@ -1,6 +1,5 @@
 /** The rules by which a constructor turns items into the content of an element or document. */
 import { unusedPrefix } from '../../nodes/drafts.ts';
-import { joinText } from '../../nodes/node-cursor.ts';
 import {
   type Binding,
   expandedName,
@@ -18,6 +17,7 @@ import { flatten } from '../values/atomize.ts';
 import { atomicToString } from '../values/canonical.ts';
 import { describeItem } from '../values/describe.ts';
 import { type Item, isAtomic } from '../values/items.ts';
+import { joined } from '../values/text.ts';
 import { loneNode, TreeBuilder } from './builder.ts';
 import type { MemoryNode } from './memory-node.ts';
 import { NODE, type NodeSink, type Origin, XNode } from './node.ts';
@@ -90,7 +90,7 @@ export class ContentWriter {
   }
 
   text(value: string): void {
-    this.#text = this.#text === '' ? value : joinText(this.#text, value);
+    this.#text = this.#text === '' ? value : joined(this.#text, value);
     this.#followsAtomic = false;
   }
 

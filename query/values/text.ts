@@ -1,7 +1,9 @@
 /** Making and searching strings within the limits of a query. */
 import { limitError } from '../../base/limits.ts';
+import { joinText } from '../../nodes/node-cursor.ts';
 import { isSpace, pieceEnd } from '../../xml/strings.ts';
 import { queryLimits } from '../limits.ts';
+import { checkRoomFor } from '../runtime/heap-watch.ts';
 import type { Run } from '../runtime/run.ts';
 import type { Stream } from './stream.ts';
 
@@ -15,8 +17,16 @@ const COMPARISONS_MAX = 2 ** 28;
 const SHORT_PART = 128;
 
 export function checkTextLength(length: number): void {
-  if (length <= queryLimits.stringLength) return;
-  throw limitError('the length of a string', queryLimits.stringLength, 'Keep its parts as a sequence.');
+  if (length > queryLimits.stringLength) {
+    throw limitError('the length of a string', queryLimits.stringLength, 'Keep its parts as a sequence.');
+  }
+  checkRoomFor(2 * length);
+}
+
+/** Joining takes no memory until the result is read, so a few joins can make more than the heap holds. */
+export function joined(text: string, more: string): string {
+  checkRoomFor(2 * (text.length + more.length));
+  return joinText(text, more);
 }
 
 /** Tells the run of one pass over a text. */

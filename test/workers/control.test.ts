@@ -17,7 +17,10 @@ async function run(options, body, flags = []) {
     let db = await open(process.argv[1], ${JSON.stringify(options)});
     console.log(JSON.stringify(await (async () => { ${body} })()));`;
   const words = [...flags, '--input-type=module', '-e', script, temporaryFolder()];
-  const { stdout, stderr } = await promisify(execFile)(process.execPath, words);
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, words, {
+    timeout: 100_000,
+    killSignal: 'SIGKILL',
+  });
   expect(stderr).toBe('');
   return JSON.parse(stdout);
 }
@@ -44,15 +47,33 @@ test('a runaway query leaves commits and shorter queries going, and signal, time
   expect(results).toEqual([{ sequence: 1 }, [142857], 'TIMEOUT', 'ABORTED', 1, 142857, 'LIMIT', 'CLOSED', 'CLOSED']);
 });
 
+test('a runaway query in two parts leaves room for another, and a third gives way to a short one', async () => {
+  const results = await run(
+    { workers: 2 },
+    `await db.put('a.xml', '<r>' + '<a/>'.repeat(600) + '</r>');
+     const split = codeOf(db.query('for $a in doc("a.xml")//a return $a || ' + RUNAWAY));
+     await until(({ running }) => running === 2);
+     const other = codeOf(db.query(RUNAWAY));
+     await until(({ running }) => running === 3);
+     const third = codeOf(db.query(RUNAWAY));
+     await until(({ running }) => running === 4);
+     const results = [await db.query(MEDIUM), (await db.stats()).workers.threads];
+     await db.close();
+     return [...results, await split, await other, await third];`,
+  );
+  expect(results).toEqual([[142857], 4, 'CLOSED', 'CLOSED', 'CLOSED']);
+});
+
 test('a query that fills its heap gives LIMIT, and neither workers nor a paused stream keep the process alive', async () => {
   const results = await run(
     {},
     `const filled = await codeOf(db.query('array:size(array { (1 to 15000000) ! <a>{.}</a> })'));
+     const doubled = await codeOf(db.query('(' + MEDIUM + ') ! contains(fold-left(1 to 25, string(.), function($s, $_) { $s || $s }), "x")'));
      globalThis.stream = db.iterate('(' + MEDIUM + ') to 999999999');
-     return [filled, (await stream.next()).value, (await db.stats()).workers.jobs];`,
+     return [filled, doubled, (await stream.next()).value, (await db.stats()).workers.jobs];`,
     ['--max-old-space-size=128'],
   );
-  expect(results).toEqual(['LIMIT', 142857, 2]);
+  expect(results).toEqual(['LIMIT', 'LIMIT', 142857, 3]);
 });
 
 test('a read-only database uses workers, and workers: 0 uses none', async () => {
