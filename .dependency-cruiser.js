@@ -5,7 +5,7 @@ const ROWS = [
   ['cli'],
   ['client', 'server', 'workbench'],
   ['api'],
-  ['query'],
+  ['query', 'cluster'],
   ['search'],
   ['txn'],
   ['nodes'],

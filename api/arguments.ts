@@ -1,9 +1,10 @@
 /** The rules for the arguments and options of the public calls. */
 import { DeweyError, hasCode, invalidArgument } from '../base/errors.ts';
-import { limitError } from '../base/limits.ts';
+import { limitError, limits } from '../base/limits.ts';
 import {
   A_BOOLEAN,
   A_FUNCTION,
+  A_PLAIN_OBJECT,
   A_SIGNAL,
   A_STRING,
   aWholeNumber,
@@ -15,6 +16,7 @@ import {
   type Rules,
 } from '../base/options.ts';
 import { isPageSize } from '../buffer/superblock.ts';
+import type { ClusterOptions } from '../cluster/options.ts';
 import { parsePattern } from '../indexes/pattern-text.ts';
 import { documentNameBytesMax, isRelativePath } from '../records/catalog.ts';
 import type { ChangesOptions } from '../txn/change-feed.ts';
@@ -22,7 +24,13 @@ import type { CompactOptions } from '../txn/compaction.ts';
 import type { Engine } from '../txn/engine.ts';
 import type { ImportJob, ImportOptions } from '../txn/imports.ts';
 import type { IndexOptions, SetIndexesOptions } from '../txn/index-settings.ts';
-import { type OpenOptions, PROTOCOLS, type TransactionOptions } from '../txn/settings.ts';
+import type { ReachOptions } from '../txn/reach.ts';
+import {
+  type OpenOptions as EngineOptions,
+  type Idempotent,
+  PROTOCOLS,
+  type TransactionOptions,
+} from '../txn/settings.ts';
 import type { StatsOptions } from '../txn/stats.ts';
 import { XmlFragment } from '../xml/fragment.ts';
 import type { DtdResolver } from '../xml/parse.ts';
@@ -30,7 +38,12 @@ import type { SerializerOptions } from '../xml/serializer.ts';
 import { checkSource, releaseSource, type XmlSource } from '../xml/source.ts';
 
 /** For a call on the database that is a transaction of its own. */
-export type CommitOptions = Pick<TransactionOptions, 'lockTimeoutMs' | 'signal'>;
+export type CommitOptions = Pick<TransactionOptions, 'lockTimeoutMs' | 'signal'> & Idempotent;
+
+export interface OpenOptions extends EngineOptions {
+  /** Makes it a member of a replica set, which it founds if there is none. */
+  readonly cluster?: ClusterOptions;
+}
 
 export type PutOptions = ImportOptions;
 export type PutBinaryOptions = Pick<PutOptions, 'onProgress' | keyof CommitOptions>;
@@ -59,6 +72,7 @@ export const OPEN_RULES: Rules<OpenOptions> = {
   create: A_BOOLEAN,
   readOnly: A_BOOLEAN,
   fullText: A_BOOLEAN,
+  cluster: A_PLAIN_OBJECT,
   changeRetentionBytes: orInfinity(aWholeNumber(0)),
   pageBytes: {
     expected: 'a power of two from 1024 to 32768',
@@ -67,13 +81,26 @@ export const OPEN_RULES: Rules<OpenOptions> = {
   workers: aWholeNumber(0, 256),
 };
 
-export const COMMIT_RULES: Rules<CommitOptions> = {
+export const AN_IDEMPOTENCY_KEY: Rule = {
+  expected: `a string of 1 to ${limits.idempotencyKeyBytes} bytes`,
+  accepts: (value) =>
+    typeof value === 'string' &&
+    value !== '' &&
+    value.isWellFormed() &&
+    Buffer.byteLength(value) <= limits.idempotencyKeyBytes,
+};
+
+export const IDEMPOTENT_RULES: Rules<Idempotent> = { idempotencyKey: AN_IDEMPOTENCY_KEY };
+
+const WAIT_RULES: Rules<Omit<CommitOptions, keyof Idempotent>> = {
   lockTimeoutMs: orInfinity(aWholeNumber(0, TIMEOUT_MS_MAX)),
   signal: A_SIGNAL,
 };
 
+export const COMMIT_RULES: Rules<CommitOptions> = { ...WAIT_RULES, ...IDEMPOTENT_RULES };
+
 export const TRANSACTION_RULES: Rules<TransactionOptions> = {
-  ...COMMIT_RULES,
+  ...WAIT_RULES,
   isolation: oneOf(['serializable', 'repeatable-read', 'read-committed']),
   lockDepth: orInfinity(aWholeNumber(0)),
   retries: orInfinity(aWholeNumber(0)),
@@ -105,6 +132,7 @@ export const GET_RULES: Rules<GetOptions> = {
 
 export const STREAM_RULES: Rules<StreamOptions> = { ...GET_RULES, encoding: A_STRING };
 export const CHANGES_RULES: Rules<ChangesOptions> = { since: aWholeNumber(0), follow: A_BOOLEAN, signal: A_SIGNAL };
+export const REACH_RULES: Rules<ReachOptions> = { timeoutMs: aWholeNumber(0, TIMEOUT_MS_MAX), signal: A_SIGNAL };
 export const COMPACT_RULES: Rules<CompactOptions> = { keepChanges: A_BOOLEAN };
 
 export const STATS_RULES: Rules<StatsOptions> = { space: A_BOOLEAN };

@@ -1,7 +1,8 @@
 import type { Readable } from 'node:stream';
 import { invalidArgument, throwIfAborted } from '../base/errors.ts';
-import { A_FUNCTION, checkArgument, checkOptions } from '../base/options.ts';
+import { A_FUNCTION, aWholeNumber, checkArgument, checkOptions } from '../base/options.ts';
 import { Slicer } from '../base/slices.ts';
+import type { Cluster } from '../cluster/options.ts';
 import { RealDisk } from '../disk/real-disk.ts';
 import { measureSpace, type Space } from '../nodes/space.ts';
 import type { Trees } from '../nodes/trees.ts';
@@ -15,6 +16,7 @@ import { type CompactOptions, type CompactResult, compact } from '../txn/compact
 import type { Engine } from '../txn/engine.ts';
 import type { ImportJob } from '../txn/imports.ts';
 import { type IndexOptions, type SetIndexesOptions, setIndexes } from '../txn/index-settings.ts';
+import { type ReachOptions, reach } from '../txn/reach.ts';
 import type { TransactionOptions } from '../txn/settings.ts';
 import type { Lease } from '../txn/snapshots.ts';
 import { type Stats as EngineStats, type StatsOptions, statsOf } from '../txn/stats.ts';
@@ -23,6 +25,7 @@ import type { XmlSource } from '../xml/source.ts';
 import { type Advice, type AdviseOptions, checkWorkload, type WorkloadItem } from './advice/types.ts';
 import {
   A_PATH,
+  AN_IDEMPOTENCY_KEY,
   CHANGES_RULES,
   COMMIT_RULES,
   COMPACT_RULES,
@@ -36,6 +39,7 @@ import {
   type PutBinaryOptions,
   type PutFileOptions,
   type PutOptions,
+  REACH_RULES,
   SET_INDEXES_RULES,
   STATS_RULES,
   STREAM_RULES,
@@ -97,11 +101,14 @@ export interface Stats extends EngineStats {
 
 /** An open database. One object serves a whole process: any number of calls may be under way at once. */
 export class Database implements AsyncDisposable {
+  /** This database as a member of a replica set, if it was opened as one. */
+  readonly cluster: Cluster | null;
   readonly #engine: Engine;
   readonly #dispatcher: Dispatcher;
 
   /** @internal */
-  constructor(engine: Engine) {
+  constructor(engine: Engine, cluster: Cluster | null = null) {
+    this.cluster = cluster;
     this.#engine = engine;
     this.#dispatcher = new Dispatcher(engine);
   }
@@ -318,6 +325,22 @@ export class Database implements AsyncDisposable {
     const snapshot = new Snapshot(lease);
     lease.watch(snapshot);
     return snapshot;
+  }
+
+  /** Resolves once this database has that commit. On a replica it lets a caller read what it wrote to the primary. */
+  async reach(sequence: number, options?: ReachOptions): Promise<void> {
+    checkArgument('The sequence of reach', sequence, aWholeNumber(0));
+    checkOptions('reach', options, REACH_RULES);
+    return reach(this.#engine, sequence, options);
+  }
+
+  /** The commit that had this key, if one did. It waits for one that is under way. */
+  async findCommit(idempotencyKey: string): Promise<CommitResult | null> {
+    checkArgument('The key of findCommit', idempotencyKey, AN_IDEMPOTENCY_KEY);
+    const { result } = await this.#engine.transact((core) =>
+      core.read((workspace) => workspace.takeKey(idempotencyKey)),
+    );
+    return result === undefined ? null : { sequence: result };
   }
 
   /** The commits after `since`, in order, and then each new one as it is made. */

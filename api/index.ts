@@ -1,4 +1,5 @@
 export { DeweyError, type ErrorCode } from '../base/errors.ts';
+export type { Cluster, ClusterOptions, ClusterStatus, MemberStatus, Role } from '../cluster/options.ts';
 export type { Change, NodeChange } from '../nodes/changes.ts';
 export type { Space } from '../nodes/space.ts';
 export type { Completion, Completions, Relaxation } from '../query/completion/results.ts';
@@ -11,7 +12,8 @@ export type { ChangesOptions, CommitChanges } from '../txn/change-feed.ts';
 export type { CheckResult } from '../txn/check.ts';
 export type { CompactOptions, CompactResult } from '../txn/compaction.ts';
 export type { IndexOptions, IndexProgress, SetIndexesOptions } from '../txn/index-settings.ts';
-export type { OpenOptions, TransactionOptions } from '../txn/settings.ts';
+export type { ReachOptions } from '../txn/reach.ts';
+export type { Idempotent, TransactionOptions } from '../txn/settings.ts';
 export type { StatsOptions } from '../txn/stats.ts';
 export { type XmlFragment, type XmlValue, xml } from '../xml/fragment.ts';
 export type { DtdRequest, DtdResolver } from '../xml/parse.ts';
@@ -20,6 +22,7 @@ export type { Advice, AdviseOptions, PathAdvice, WorkloadItem } from './advice/t
 export type {
   CommitOptions,
   GetOptions,
+  OpenOptions,
   PutBinaryOptions,
   PutFileOptions,
   PutOptions,
@@ -45,7 +48,7 @@ export type {
 } from './file-options.ts';
 export type { SkippedFile } from './find-files.ts';
 export type { InsertOptions, NodeContent, NodeHandle } from './node-handle.ts';
-export { open } from './open.ts';
+export { clusterStatus, open } from './open.ts';
 export type { PathInfo, PathSummary, PathsOptions } from './paths.ts';
 export type { PutFolderResult } from './put-folder.ts';
 export type { ConstructedNode } from './query/constructed-node.ts';

@@ -6,10 +6,19 @@ import { findNode } from '../nodes/reading.ts';
 import type { Workspace } from '../nodes/workspace.ts';
 import type { Engine } from '../txn/engine.ts';
 import type { ImportJob } from '../txn/imports.ts';
+import type { Idempotent } from '../txn/settings.ts';
 import type { TransactionCore } from '../txn/transaction.ts';
 import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
-import { checkName, checkNewName, type PutBinaryOptions, type PutOptions, sourceOf, storing } from './arguments.ts';
+import {
+  checkName,
+  checkNewName,
+  IDEMPOTENT_RULES,
+  type PutBinaryOptions,
+  type PutOptions,
+  sourceOf,
+  storing,
+} from './arguments.ts';
 import { NodeHandle } from './node-handle.ts';
 import { LockingCall } from './query/locking-call.ts';
 import {
@@ -140,9 +149,11 @@ export class Transaction implements AsyncDisposable {
     return this.#core.savepoint(() => body(this));
   }
 
-  async commit(): Promise<CommitResult> {
+  /** If a commit has had the `idempotencyKey`, this one is rolled back instead, and gives that one's sequence. */
+  async commit(options?: Idempotent): Promise<CommitResult> {
     this.#requireManual('Return from the body to commit');
-    return { sequence: await this.#core.commit() };
+    checkOptions('commit', options, IDEMPOTENT_RULES);
+    return { sequence: await this.#core.commit(options?.idempotencyKey) };
   }
 
   /** It does nothing if the transaction has been rolled back already. */

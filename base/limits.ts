@@ -15,6 +15,9 @@ export const limits = {
   workloadItems: 1_000,
   changedNodes: 4_000_000,
   commitBytes: 1024 * 1024 * 1024,
+  idempotencyKeyBytes: 128,
+  /** A key is forgotten after this many later commits. */
+  rememberedCommits: 1_000_000,
   openTransactions: 1_000_000,
   openSnapshots: 1_000_000,
   /** Snapshots of the same commit count once. */

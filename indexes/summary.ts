@@ -80,13 +80,13 @@ export class Summary {
     this.vocabulary = vocabulary;
     this.root.committed = true;
     this.#byId.set(0, this.root);
-    const cursor = tree.cursor();
-    for (cursor.seek(KEY_PREFIX); cursor.isWithin(KEY_PREFIX); cursor.next()) {
-      const definition = readPath(
-        new ByteReader(cursor.bytes, cursor.valueStart, cursor.valueStart + cursor.valueLength),
-      );
-      this.#markCommitted(this.#define(decodeDivision(keyOf(cursor), KEY_PREFIX.length), definition));
-    }
+    this.#readPaths(tree);
+  }
+
+  /** Takes in the names and paths of a tree that holds all that are known already, under the same ids. */
+  extend(tree: Tree): void {
+    this.vocabulary.extend(tree);
+    this.#readPaths(tree);
   }
 
   get(id: number): Path {
@@ -137,6 +137,26 @@ export class Summary {
     const stored = new ByteWriter();
     writePath(stored, path);
     tree.put(KEY_PREFIX + encodeDivision(id), stored.view());
+  }
+
+  #readPaths(tree: Tree): void {
+    const cursor = tree.cursor();
+    let count = 0;
+    for (cursor.seek(KEY_PREFIX); cursor.isWithin(KEY_PREFIX); cursor.next()) {
+      const id = decodeDivision(keyOf(cursor), KEY_PREFIX.length);
+      const definition = readPath(
+        new ByteReader(cursor.bytes, cursor.valueStart, cursor.valueStart + cursor.valueLength),
+      );
+      const path = this.#byId.get(id) ?? this.#define(id, definition);
+      if (!path.committed) this.#markCommitted(path);
+      if (
+        path.parent?.id === definition.parentId &&
+        path.name.id === definition.nameId &&
+        path.kind === definition.kind
+      )
+        count++;
+    }
+    if (count !== this.committedCount) throw corrupt('a copy of it has other paths');
   }
 
   #define(id: number, { parentId, nameId, kind }: PathDefinition): Path {

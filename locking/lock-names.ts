@@ -3,6 +3,7 @@ import { divisionLength } from '../dewey/division.ts';
 import { documentOf, formatNodeId, isVirtual, type Label } from '../dewey/label.ts';
 
 const END_LOCK = '\x00\x00\x00';
+const REQUEST_LOCK = `${END_LOCK}\x00`;
 const EDGES = { f: 'first-child', l: 'last-child', p: 'previous-sibling', n: 'next-sibling' } as const;
 
 /** The edge that leads into a gap between children from the left. */
@@ -33,6 +34,10 @@ export function endLock(age: number, serial: number): string {
   return `${END_LOCK}${age} ${serial}`;
 }
 
+export function requestLock(idempotencyKey: string): string {
+  return REQUEST_LOCK + idempotencyKey;
+}
+
 function labelEnd(name: string): number {
   let end = 0;
   while (end < name.length && name.charCodeAt(end) !== 0) end += divisionLength(name.charCodeAt(end));
@@ -47,6 +52,7 @@ export function lockedNode(name: string): Label | undefined {
 }
 
 export function describeLock(name: string, documentName: (document: Label) => string): string {
+  if (name.startsWith(REQUEST_LOCK)) return `the idempotency key ${JSON.stringify(name.slice(REQUEST_LOCK.length))}`;
   if (name.startsWith(END_LOCK)) {
     return `the index entries that transaction ${Number.parseInt(name.slice(END_LOCK.length), 10)} reads or changes`;
   }

@@ -8,7 +8,7 @@
  */
 import { ancestorAt, type Label, levelOf, stepUp } from '../dewey/label.ts';
 import type { Grant, Owner, Request } from './lock.ts';
-import { describeLock, documentNameLock, endLock, folderLock } from './lock-names.ts';
+import { describeLock, documentNameLock, endLock, folderLock, requestLock } from './lock-names.ts';
 import type { LockTable } from './lock-table.ts';
 import { EDGE_MODES, type Modes, type ModeTable, unionOver } from './modes.ts';
 import { type Access, type EdgeAccess, type Protocol, STRENGTH_OF, type Strength } from './protocol.ts';
@@ -128,6 +128,10 @@ export class Locker implements Owner {
   /** Keeps others from storing, removing or renaming any document whose name begins with `prefix`. */
   lockDocumentList(prefix: string): void {
     this.#lockApart(folderLock(prefix.slice(0, prefix.lastIndexOf('/') + 1)), EDGE_READ);
+  }
+
+  lockRequest(idempotencyKey: string): void {
+    this.#lockApart(requestLock(idempotencyKey), EDGE_WRITE);
   }
 
   /** For a conflict that no lock's name can express. The other gets its lock now, so it costs nothing until then. */

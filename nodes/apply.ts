@@ -16,6 +16,7 @@ import { type CatalogEntry, catalogEntry } from '../records/catalog.ts';
 import { NodeListReader } from '../records/node-list.ts';
 import { inlineBytesMax, removeChain, writeChain } from '../records/overflow.ts';
 import { RecordReader, writeStub } from '../records/record.ts';
+import { addRequest } from '../records/requests.ts';
 import type { Commit, DocumentName, Edit } from './commit-record.ts';
 import { holdersOf, valueKeyOf } from './holders.ts';
 import { BATCH_BYTES_MAX, IndexBatches } from './index-batches.ts';
@@ -121,6 +122,8 @@ export class Applier {
     // The new documents' entries go in together: on each path they are neighbours.
     if (commit.additions.length > 0) yield* this.#updateIndexes();
     for (const edit of commit.edits) yield* this.#edit(edit);
+    if (commit.idempotencyKey !== undefined)
+      addRequest(this.#trees.requests, commit.idempotencyKey, store.sequence + 1);
     if (commit.indexes === undefined) return;
     yield* changeIndexes(store, commit.indexes);
     this.#old = this.#newBatches();

@@ -8,7 +8,7 @@ import { type CatalogEntry, catalogEntry } from '../records/catalog.ts';
 import { type Name, readName, writeName } from '../records/vocabulary.ts';
 import type { XmlName } from '../xml/model.ts';
 
-const CODE = { name: 1, path: 2, remove: 3, rename: 4, add: 5, edit: 6, indexes: 7 } as const;
+const CODE = { name: 1, path: 2, remove: 3, rename: 4, add: 5, edit: 6, indexes: 7, request: 8 } as const;
 
 export interface DocumentName {
   readonly name: string;
@@ -37,6 +37,7 @@ export interface Commit {
   readonly additions: Addition[];
   readonly edits: Edit[];
   indexes: IndexOptions | undefined;
+  idempotencyKey: string | undefined;
 }
 
 /** Operations are written in the order of the methods here. */
@@ -93,6 +94,11 @@ export class CommitWriter {
     for (const pattern of exclude) this.#out.string(pattern);
   }
 
+  request(idempotencyKey: string): void {
+    this.#out.byte(CODE.request);
+    this.#out.string(idempotencyKey);
+  }
+
   beginList(): ByteWriter {
     this.#out.uint32(0);
     this.#listStart = this.#out.length;
@@ -134,6 +140,7 @@ export function decodeCommit(record: Buffer): Commit {
     additions: [],
     edits: [],
     indexes: undefined,
+    idempotencyKey: undefined,
   };
   while (!reader.done) {
     const code = reader.byte();
@@ -150,6 +157,7 @@ export function decodeCommit(record: Buffer): Commit {
       const id = reader.varint();
       commit.edits.push({ name, id, removed: readList(reader), updated: readList(reader), inserted: readList(reader) });
     } else if (code === CODE.indexes) commit.indexes = readIndexes(reader);
+    else if (code === CODE.request) commit.idempotencyKey = reader.string();
     else throw corrupt(`a commit record holds the unknown operation ${code}`);
   }
   return commit;

@@ -81,6 +81,12 @@ export class Documents {
   }
 
   put(name: string, pending: PendingDocument): void {
+    if (pending.isDiscarded) {
+      throw new DeweyError(
+        'READ_ONLY',
+        'This member stopped being primary while it read the document. Store it again.',
+      );
+    }
     const replaced = this.find(name, 'write');
     const document = this.#meet(catalogEntry(name, pending.id, pending.stamp, pending.binary), pending);
     document.removed = true;

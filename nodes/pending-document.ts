@@ -30,6 +30,8 @@ export class PendingDocument {
   readonly stamp: number;
   readonly binary: boolean;
   readonly claims: Claims;
+  /** Its pages and names have been given back. */
+  isDiscarded = false;
   readonly #store: Store;
   readonly #settings: LoadSettings;
   /** Those that its private trees are built under. */
@@ -110,6 +112,7 @@ export class PendingDocument {
 
   /** Gives back whatever has not been committed. */
   discard(): void {
+    this.isDiscarded = true;
     this.claims.release();
     this.#pages?.discard();
     this.#load = undefined;

@@ -12,7 +12,7 @@ export const INDEX_NAMES = ['pathIndex', 'valueIndex', 'wordIndex'] as const;
 export type IndexName = (typeof INDEX_NAMES)[number];
 
 /** The superblock's root slots, in order. The first `CONTENT_TREES` hold documents' content. */
-export const TREE_NAMES = ['nodes', 'overflow', ...INDEX_NAMES, 'catalog', 'vocabulary', 'staged'] as const;
+export const TREE_NAMES = ['nodes', 'overflow', ...INDEX_NAMES, 'catalog', 'vocabulary', 'requests', 'staged'] as const;
 export const CONTENT_TREES = 5;
 
 /** Indexes put a path id, a value or a word before a label. */
@@ -33,6 +33,7 @@ export class Trees {
   readonly wordIndex: Tree;
   readonly catalog: Catalog;
   readonly vocabulary: Tree;
+  readonly requests: Tree;
   readonly staged: Tree;
   /** Only apply changes them, and only those of the live trees. */
   indexes: IndexSettings;
@@ -42,7 +43,7 @@ export class Trees {
     this.pager = pager;
     this.summary = summary;
     this.all = TREE_NAMES.map((_, slot) => new Tree(pager, roots[slot] ?? NO_LINK));
-    const [nodes, overflow, pathIndex, valueIndex, wordIndex, catalog, vocabulary, staged] = this.all;
+    const [nodes, overflow, pathIndex, valueIndex, wordIndex, catalog, vocabulary, requests, staged] = this.all;
     this.nodes = nodes;
     this.overflow = overflow;
     this.pathIndex = pathIndex;
@@ -50,6 +51,7 @@ export class Trees {
     this.wordIndex = wordIndex;
     this.catalog = new Catalog(catalog);
     this.vocabulary = vocabulary;
+    this.requests = requests;
     this.staged = staged;
     this.indexes = indexes ?? IndexSettings.read(vocabulary);
   }

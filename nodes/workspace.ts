@@ -13,6 +13,7 @@ import { edgeFromLeft, edgeFromRight } from '../locking/lock-names.ts';
 import type { Locker } from '../locking/locker.ts';
 import type { Access, EdgeAccess } from '../locking/protocol.ts';
 import type { Kind } from '../records/record.ts';
+import { findRequest } from '../records/requests.ts';
 import type { Name } from '../records/vocabulary.ts';
 import { Documents, type OpenDocument } from './documents.ts';
 import { IndexLocker, type IndexLocks } from './index-locks.ts';
@@ -74,6 +75,8 @@ export class Workspace {
   readonly newDocument: () => PendingDocument;
   readonly writes = new WriteSet();
   relabelling: Relabelling | undefined;
+  /** It is logged with the commit. */
+  idempotencyKey: string | undefined;
   #claims: Claims | undefined;
   readonly #reserved: Label[] = [];
 
@@ -162,6 +165,14 @@ export class Workspace {
     if (this.locks.ownsSubtree(parent)) return;
     this.commons.reservations.reserve(label, this);
     this.#reserved.push(label);
+  }
+
+  /** Gives the sequence of the commit that had this key. Without one the key is this transaction's, and others wait. */
+  takeKey(key: string): number | undefined {
+    this.locks.lockRequest(key);
+    const sequence = findRequest(this.store.published.requests, key);
+    if (sequence === undefined) this.idempotencyKey = key;
+    return sequence;
   }
 
   newStamp(): number {

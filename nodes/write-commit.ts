@@ -34,6 +34,7 @@ export function* writeCommit(workspace: Workspace): Steps<Buffer | undefined> {
       writer.endList();
     }
   }
+  if (workspace.idempotencyKey !== undefined) writer.request(workspace.idempotencyKey);
   return writer.finish();
 }
 

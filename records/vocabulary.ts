@@ -48,6 +48,12 @@ export class Vocabulary {
   readonly #byUri = new Map<string, Map<string, Name>>();
 
   constructor(tree: Tree) {
+    this.extend(tree);
+  }
+
+  /** Takes in the names of a tree that holds all that are known already, under the same ids. */
+  extend(tree: Tree): void {
+    let count = 0;
     const cursor = tree.cursor();
     const stored = new ByteWriter();
     for (cursor.seek(KEY_PREFIX); cursor.isWithin(KEY_PREFIX); ) {
@@ -56,8 +62,12 @@ export class Vocabulary {
       stored.length = 0;
       do stored.copy(cursor.bytes, cursor.valueStart, cursor.valueLength);
       while (cursor.next() && cursor.isWithin(parts));
-      this.#markCommitted(this.add(readName(new ByteReader(stored.view())), id));
+      const name = readName(new ByteReader(stored.view()));
+      const known = this.#byId.get(id);
+      if (known === undefined) this.#markCommitted(this.add(name, id));
+      if (known === undefined || known === this.find(name)) count++;
     }
+    if (count !== this.committedCount) throw corrupt('a copy of it has other names');
   }
 
   get(id: number): Name {

@@ -17,9 +17,16 @@ import { Checkpointer, stateOf } from './checkpointer.ts';
 import { openDataFile } from './folder.ts';
 import { databaseClosed, Health } from './health.ts';
 import { type ImportJob, Imports } from './imports.ts';
+import { Membership } from './membership.ts';
 import { CommitPipeline } from './pipeline.ts';
 import { type Recovered, recover } from './recovery.ts';
-import { PROTOCOLS, type Settings, TRANSACTION_DEFAULTS, type TransactionOptions } from './settings.ts';
+import {
+  type Idempotent,
+  PROTOCOLS,
+  type Settings,
+  TRANSACTION_DEFAULTS,
+  type TransactionOptions,
+} from './settings.ts';
 import { Snapshots } from './snapshots.ts';
 import { TransactionCore } from './transaction.ts';
 import { TreeTurns } from './tree-turns.ts';
@@ -56,7 +63,9 @@ export class Engine {
     const file = await openDataFile(disk, settings);
     let engine: Engine;
     try {
+      const upstream = Membership.read(disk)?.alone();
       engine = new Engine(await recover(disk, file, settings), settings);
+      engine.health.upstream = upstream;
     } catch (error) {
       file.close();
       throw error;
@@ -91,7 +100,7 @@ export class Engine {
   }
 
   begin(options?: TransactionOptions, history: LockHistory = this.newHistory()): TransactionCore {
-    this.health.checkReadable();
+    this.health.checkPrimary();
     throwIfAborted(options?.signal);
     if (this.transactions.size >= limits.openTransactions) {
       throw limitError('the number of open transactions', limits.openTransactions, 'Commit or roll back each one.');
@@ -101,15 +110,24 @@ export class Engine {
     return transaction;
   }
 
-  /** Commits when `body` returns, rolls back when it throws, and runs it again after a deadlock. */
+  /**
+   * Commits when `body` returns, rolls back when it throws, and runs it again after a deadlock.
+   * If a commit has had the idempotency key, `body` is not run and there is no result.
+   */
   async transact<Result>(
     body: (transaction: TransactionCore) => Result | Promise<Result>,
-    options?: TransactionOptions,
+    options?: TransactionOptions & Idempotent,
   ): Promise<Committed<Result>> {
+    const key = options?.idempotencyKey;
     const history = this.newHistory();
     for (let retries = options?.retries ?? TRANSACTION_DEFAULTS.retries; ; retries--) {
       const transaction = this.begin(options, history);
       try {
+        const earlier = key === undefined ? undefined : await transaction.read((workspace) => workspace.takeKey(key));
+        if (earlier !== undefined) {
+          transaction.rollBack();
+          return { result: undefined as Result, sequence: earlier };
+        }
         const result = await untilAborted(body(transaction), options?.signal);
         return { result, sequence: await transaction.commit() };
       } catch (error) {
@@ -135,6 +153,7 @@ export class Engine {
 
   /** Puts large documents' private trees into a checkpoint, so that a short record can commit them. */
   async stage(documents: readonly PendingDocument[]): Promise<void> {
+    await this.health.upstream?.share(documents);
     await this.turns.change(() => {
       for (const document of documents) document.stage();
     });
@@ -160,6 +179,7 @@ export class Engine {
     await this.imports.stopAll();
     await Promise.allSettled([...this.transactions].map((transaction) => transaction.outcome));
     await this.pipeline.drained();
+    await this.health.upstream?.close();
     await this.#maintenance.runExclusive(async () => {
       try {
         await this.checkpointer.exclude(() => {});

@@ -1,5 +1,6 @@
 import { DeweyError, messageOf } from '../base/errors.ts';
 import type { Pool } from '../buffer/pool.ts';
+import type { Upstream } from './upstream.ts';
 
 /**
  * What a database will still do.
@@ -11,6 +12,7 @@ import type { Pool } from '../buffer/pool.ts';
  */
 export class Health {
   closed = false;
+  upstream: Upstream | undefined;
   readonly #pool: Pool;
   readonly #readOnly: boolean;
   #writeFailure: unknown;
@@ -39,8 +41,15 @@ export class Health {
   }
 
   checkWritable(): void {
-    this.checkReadable();
+    this.checkPrimary();
     this.checkDisk();
+  }
+
+  /** A replica applies commits without locks, so it has no transactions, not even those that only read. */
+  checkPrimary(): void {
+    this.checkReadable();
+    const refusal = this.upstream?.refusal();
+    if (refusal !== undefined) throw refusal;
   }
 
   /** For work that was let in before `close`, and is allowed to finish. */

@@ -8,9 +8,9 @@ import { type ParseOptions, parseXml } from '../xml/parse.ts';
 import { readChunks, type XmlSource } from '../xml/source.ts';
 import type { Checkpointer, CheckpointParts } from './checkpointer.ts';
 import { databaseClosed, type Health } from './health.ts';
-import type { Settings, TransactionOptions } from './settings.ts';
+import type { Idempotent, Settings, TransactionOptions } from './settings.ts';
 
-export type ImportOptions = Omit<ParseOptions, 'afterChunk'> & Pick<TransactionOptions, 'lockTimeoutMs'>;
+export type ImportOptions = Omit<ParseOptions, 'afterChunk'> & Pick<TransactionOptions, 'lockTimeoutMs'> & Idempotent;
 
 export interface ImportJob {
   readonly source: XmlSource;
@@ -31,6 +31,8 @@ export class Imports {
   readonly #settings: Settings;
   readonly #checkpointer: Checkpointer;
   readonly #running = new Set<Import>();
+  /** Those that have been handed out, and not discarded. */
+  readonly #loaded = new Set<PendingDocument>();
 
   constructor({ store, health, settings }: CheckpointParts, checkpointer: Checkpointer) {
     this.#checkpointer = checkpointer;
@@ -60,6 +62,7 @@ export class Imports {
   }
 
   discard(document: PendingDocument): void {
+    this.#loaded.delete(document);
     document.discard();
     if (!document.isLarge || !this.#health.canWrite || this.#health.closed) return;
     try {
@@ -69,8 +72,12 @@ export class Imports {
     }
   }
 
-  async stopAll(): Promise<void> {
-    for (const running of this.#running) running.stop(databaseClosed());
+  discardAll(): void {
+    for (const document of this.#loaded) this.discard(document);
+  }
+
+  async stopAll(reason: unknown = databaseClosed()): Promise<void> {
+    for (const running of this.#running) running.stop(reason);
     await Promise.allSettled([...this.#running].map((running) => running.done));
   }
 
@@ -89,6 +96,7 @@ export class Imports {
       else await parseXml(source, loader, { ...options, signal, afterChunk });
       if (document.isLarge) await slicer.run(document.finish(), resume);
       resume();
+      this.#loaded.add(document);
       return document;
     } catch (error) {
       this.discard(document);

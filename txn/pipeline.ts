@@ -3,9 +3,10 @@
  *
  * PIPE-1: a commit is applied only after the log has it, and acknowledged only after it is applied.
  * PIPE-2: a commit that may have reached the log and was not applied is in doubt, and fails with `COMMIT_UNKNOWN`.
+ * PIPE-3: in a replica set a commit is logged here only after a quorum has it, so no member is ever ahead of its set.
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { DeweyError, messageOf } from '../base/errors.ts';
+import { DeweyError, hasCode, messageOf } from '../base/errors.ts';
 import { channels } from '../base/events.ts';
 import { runAtOnce, Slicer } from '../base/slices.ts';
 import { Applier } from '../nodes/apply.ts';
@@ -18,6 +19,8 @@ const BATCH_BYTES_GOAL = 4 * 1024 * 1024;
 
 interface Waiter {
   readonly record: Buffer;
+  /** It comes from the replica set, and does not go there. */
+  readonly isFollowed: boolean;
   resolve(sequence: number): void;
   reject(error: unknown): void;
 }
@@ -32,8 +35,8 @@ export class CommitPipeline {
   readonly #checkpointer: Checkpointer;
   /** Whether the database has nothing under way but one commit. */
   readonly #isAlone: () => boolean;
-  readonly #applier: Applier;
   readonly #queue: Waiter[] = [];
+  #applier: Applier;
   #running: Promise<void> | undefined;
 
   constructor(parts: CheckpointParts, checkpointer: Checkpointer, isAlone: () => boolean) {
@@ -47,9 +50,31 @@ export class CommitPipeline {
   /** Gives the commit's sequence. */
   commit(record: Buffer): Promise<number> {
     return new Promise((resolve, reject) => {
-      this.#queue.push({ record, resolve, reject });
+      this.#queue.push({ record, isFollowed: false, resolve, reject });
       this.#running ??= this.#run();
     });
+  }
+
+  /** Logs and applies commits that the replica set has decided. There is at least one. */
+  follow(records: readonly Buffer[]): Promise<number> {
+    return new Promise((resolve, reject) => {
+      for (const [index, record] of records.entries()) {
+        this.#queue.push({
+          record,
+          isFollowed: true,
+          resolve: index === records.length - 1 ? resolve : ignore,
+          reject,
+        });
+      }
+      this.#running ??= this.#run();
+    });
+  }
+
+  /** The trees have been replaced. */
+  startAfresh(): void {
+    this.#applier = new Applier(this.#parts.store);
+    this.revisions.renew();
+    this.wakeListeners();
   }
 
   async drained(): Promise<void> {
@@ -75,7 +100,8 @@ export class CommitPipeline {
 
   #takeBatch(): Waiter[] {
     let count = 0;
-    for (let bytes = 0; count < this.#queue.length && bytes < BATCH_BYTES_GOAL; count++)
+    const [{ isFollowed }] = this.#queue;
+    for (let bytes = 0; this.#queue.at(count)?.isFollowed === isFollowed && bytes < BATCH_BYTES_GOAL; count++)
       bytes += this.#queue[count].record.length;
     return this.#queue.splice(0, count);
   }
@@ -87,11 +113,9 @@ export class CommitPipeline {
     try {
       health.checkDisk();
       refusal = inDoubt;
-      await this.#log.append(
-        store.sequence + 1,
-        batch.map((waiter) => waiter.record),
-        this.#isAlone(),
-      );
+      const records = batch.map((waiter) => waiter.record);
+      if (health.upstream !== undefined && !batch[0].isFollowed && !(await this.#decide(batch, records))) return;
+      await this.#log.append(store.sequence + 1, records, this.#isAlone());
       const slicer = new Slicer(settings.sliceMs);
       for (const { record, resolve } of batch) {
         const commit = decodeCommit(record);
@@ -105,6 +129,19 @@ export class CommitPipeline {
     } catch (error) {
       health.failWrites(error);
       for (const { reject } of batch.slice(done)) reject(refusal(error));
+    }
+  }
+
+  /** PIPE-3. What the set refuses or leaves in doubt does no harm here, so this database stays well. */
+  async #decide(batch: readonly Waiter[], records: readonly Buffer[]): Promise<boolean> {
+    const { store, health } = this.#parts;
+    try {
+      await health.upstream?.append(store.sequence, records);
+      return true;
+    } catch (error) {
+      if (!hasCode(error, 'READ_ONLY') && !hasCode(error, 'COMMIT_UNKNOWN')) throw error;
+      for (const { reject } of batch) reject(error);
+      return false;
     }
   }
 
@@ -149,6 +186,8 @@ export class CommitPipeline {
     return sequence;
   }
 }
+
+function ignore(): void {}
 
 function inDoubt(cause: unknown): DeweyError {
   return new DeweyError(

@@ -17,7 +17,10 @@ export class Revisions {
   /** To be called as the commit is published. */
   note({ edits }: Commit, sequence: number): void {
     for (const { id } of edits) this.#edited.set(id, sequence);
-    if (this.#edited.size <= EDITED_MAX) return;
+    if (this.#edited.size > EDITED_MAX) this.renew();
+  }
+
+  renew(): void {
     this.#edited.clear();
     this.#epoch = newEpoch();
   }

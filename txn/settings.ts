@@ -44,6 +44,8 @@ export interface Tuning {
   readonly stepBytesMax: number;
   readonly escalateAfter: number;
   readonly segmentBytes: number;
+  /** Snapshots and large documents go to other members in pieces of this size. */
+  readonly pieceBytes: number;
   /** A checkpoint starts at either amount of log, or of replaced pages. Together they bound the time that recovery takes. */
   readonly checkpointLogBytes: number;
   readonly checkpointCommits: number;
@@ -73,6 +75,7 @@ export const DEFAULT_SETTINGS: Settings = {
   stepBytesMax: 128,
   escalateAfter: 5000,
   segmentBytes: MIB,
+  pieceBytes: 2 * MIB,
   checkpointLogBytes: 4 * MIB,
   checkpointCommits: 20_000,
   checkpointPageBytes: 32 * MIB,
@@ -91,6 +94,11 @@ export interface TransactionOptions {
   readonly retries?: number;
   /** Rolls the transaction back with `ABORTED`, unless it is committing already. */
   readonly signal?: AbortSignal;
+}
+
+export interface Idempotent {
+  /** Of the calls with one key only the first commits. The others change nothing, and give its sequence. */
+  readonly idempotencyKey?: string;
 }
 
 export const TRANSACTION_DEFAULTS = { isolation: 'serializable', lockTimeoutMs: 10_000, retries: 1000 } as const;

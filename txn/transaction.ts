@@ -97,6 +97,8 @@ export class TransactionCore {
 
   /** A stream or a DTD may be fed by the transaction's other calls, so they go on until it has been read. */
   put(name: string, job: ImportJob): Promise<void> {
+    if (job.options?.idempotencyKey !== undefined)
+      throw invalidArgument('In a transaction, give idempotencyKey to commit.');
     const attach = (workspace: Workspace, document: PendingDocument): void => workspace.documents.put(name, document);
     const isAtHand = typeof job.source === 'string' || ArrayBuffer.isView(job.source);
     if (isAtHand && job.options?.dtd === undefined) return this.changeAfter(() => this.#load(job), attach);
@@ -126,13 +128,18 @@ export class TransactionCore {
   }
 
   /** Gives the sequence of the commit or, if it changed nothing, of the last one. */
-  commit(): Promise<number> {
+  commit(idempotencyKey?: string): Promise<number> {
     if (this.#calls.isInScope)
       return Promise.reject(invalidArgument('A transaction cannot commit inside a savepoint.'));
     this.onEnding?.();
     const begin = (): Promise<number> => {
       this.#checkOpen();
       try {
+        const earlier = idempotencyKey === undefined ? undefined : this.workspace.takeKey(idempotencyKey);
+        if (earlier !== undefined) {
+          this.rollBack();
+          return Promise.resolve(earlier);
+        }
         this.workspace.indexLocks.confirm();
       } catch (thrown) {
         return this.#waitOut(thrown).then(begin, (error: unknown) => {

@@ -106,6 +106,16 @@ export class WriteAheadLog implements CommitLog {
     }
   }
 
+  /** Removes it all. The last checkpoint needs none of it, and `resume` comes before the next append. */
+  async discard(): Promise<void> {
+    await this.#lastSync;
+    this.close();
+    for (const { name } of this.segments.splice(0)) {
+      this.disk.remove(name);
+      await this.disk.syncFolder();
+    }
+  }
+
   /** Makes the commits up to `sequence` durable, if appending has not. It may overlap an append. */
   async syncThrough(sequence: number): Promise<void> {
     if (this.#synced < sequence && this.#tail !== undefined) await this.#sync(this.#tail.file);

@@ -14,9 +14,9 @@ import {
 } from '../../base/options.ts';
 import type { Resource, ResourceRequest } from '../../query/runtime/host.ts';
 import { TIMEZONE_MINUTES_MAX } from '../../query/values/calendar.ts';
-import type { TransactionOptions } from '../../txn/settings.ts';
+import type { Idempotent, TransactionOptions } from '../../txn/settings.ts';
 import { checkBinding, checkCharacters, isNcName } from '../../xml/names.ts';
-import { checkName, TRANSACTION_RULES } from '../arguments.ts';
+import { checkName, IDEMPOTENT_RULES, TRANSACTION_RULES } from '../arguments.ts';
 
 /** Which objects are accepted is checked when the query is called, so that any interface of the caller's fits. */
 export type VariableValue = string | number | bigint | boolean | null | undefined | object;
@@ -62,7 +62,7 @@ export interface TransactionQueryOptions extends QueryOptions {
   readonly forUpdate?: boolean;
 }
 
-export interface UpdateOptions extends QueryOptions, TransactionOptions {}
+export interface UpdateOptions extends QueryOptions, TransactionOptions, Idempotent {}
 
 export const QUERY_RULES: Rules<QueryOptions> = {
   document: { ...A_STRING, expected: 'the name of a document (give a node as contextItem)' },
@@ -85,7 +85,7 @@ export const QUERY_RULES: Rules<QueryOptions> = {
 export const SERIALIZE_RULES: Rules<SerializeOptions> = { ...QUERY_RULES, output: A_PLAIN_OBJECT };
 export const EXPLAIN_RULES: Rules<ExplainOptions> = { ...QUERY_RULES, analyze: A_BOOLEAN };
 export const TRANSACTION_QUERY_RULES: Rules<TransactionQueryOptions> = { ...QUERY_RULES, forUpdate: A_BOOLEAN };
-export const UPDATE_RULES: Rules<UpdateOptions> = { ...QUERY_RULES, ...TRANSACTION_RULES };
+export const UPDATE_RULES: Rules<UpdateOptions> = { ...QUERY_RULES, ...TRANSACTION_RULES, ...IDEMPOTENT_RULES };
 
 const NO_OPTIONS = Object.freeze({});
 

@@ -15,6 +15,7 @@ export const TINY = {
   stepBytesMax: 6,
   escalateAfter: 24,
   segmentBytes: 2048,
+  pieceBytes: 4096,
   checkpointLogBytes: 4096,
   checkpointCommits: 16,
 };

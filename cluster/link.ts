@@ -1,0 +1,78 @@
+/** A connection to NATS, and the three things that a set keeps there. */
+import { jetstreamManager } from '@nats-io/jetstream';
+import { Kvm } from '@nats-io/kv';
+import { Objm } from '@nats-io/obj';
+import { AuthorizationError, connect, credsAuthenticator, type NatsConnection } from '@nats-io/transport-node';
+import { DeweyError, messageOf } from '../base/errors.ts';
+import { Copies } from './copies.ts';
+import { CLUSTER_DEFAULTS, type ClusterOptions } from './options.ts';
+import { Registry } from './registry.ts';
+import { SetLog } from './set-log.ts';
+
+/** A request that a dying leader has swallowed is made again after this share of a lease. */
+const REQUEST_SHARE = 1 / 3;
+/** A server that has gone silent is left for another after this many pings, a request's time apart. */
+const PINGS_MAX = 3;
+const RECONNECT_MS = 200;
+
+export type LinkOptions = Pick<ClusterOptions, 'servers' | 'name' | 'nats' | 'credentials' | 'replicas' | 'leaseMs'>;
+
+export interface Link {
+  readonly log: SetLog;
+  readonly registry: Registry;
+  readonly copies: Copies;
+  readonly isClosed: boolean;
+  close(): Promise<void>;
+}
+
+/** With `creates`, it makes whatever of the set is not there yet. */
+export async function openLink(options: LinkOptions, creates: boolean): Promise<Link> {
+  const { name, leaseMs = CLUSTER_DEFAULTS.leaseMs } = options;
+  const timeout = Math.max(500, Math.round(leaseMs * REQUEST_SHARE));
+  const connection = await connectTo(options, timeout);
+  try {
+    const manager = await jetstreamManager(connection, { timeout, checkAPI: false });
+    const replicas = options.replicas ?? (connection.info?.cluster ? 3 : 1);
+    const bucket = `deweydb_${name}`;
+    const [keys, objects] = [new Kvm(manager.jetstream()), new Objm(manager.jetstream())];
+    const log = new SetLog(connection, manager, name);
+    if (creates) await log.create(replicas);
+    // Direct reads could come from a server that is behind.
+    const shape = { replicas, allow_direct: false };
+    const keysInUse = async (): Promise<string[]> =>
+      Object.keys((await manager.streams.info(`KV_${bucket}`, { subjects_filter: '>' })).state.subjects ?? {});
+    const registry = new Registry(await (creates ? keys.create(bucket, shape) : keys.open(bucket, shape)), keysInUse);
+    const copies = new Copies(await (creates ? objects.create(bucket, { replicas }) : objects.open(bucket)));
+    return {
+      log,
+      registry,
+      copies,
+      get isClosed() {
+        return connection.isClosed();
+      },
+      close: () => connection.close(),
+    };
+  } catch (error) {
+    await connection.close();
+    throw error;
+  }
+}
+
+async function connectTo({ servers, nats, credentials }: LinkOptions, timeout: number): Promise<NatsConnection> {
+  try {
+    return await connect({
+      name: 'deweydb',
+      maxReconnectAttempts: -1,
+      reconnectTimeWait: RECONNECT_MS,
+      pingInterval: timeout,
+      maxPingOut: PINGS_MAX,
+      timeout: PINGS_MAX * timeout,
+      ...(credentials !== undefined && { authenticator: credsAuthenticator(Buffer.from(credentials)) }),
+      ...nats,
+      servers: [servers].flat(),
+    });
+  } catch (cause) {
+    if (!(cause instanceof AuthorizationError)) throw cause;
+    throw new DeweyError('UNAUTHORIZED', `NATS refused the credentials: ${messageOf(cause)}.`, { cause });
+  }
+}

@@ -1,0 +1,45 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { onAbort } from '../base/signals.ts';
+
+const RETRY_MS = 100;
+
+/** Ends early, and quietly, when the signal fires. */
+export async function pause(ms: number, signal: AbortSignal): Promise<void> {
+  await sleep(ms, undefined, { signal }).catch(() => {});
+}
+
+/** Tries until it succeeds, and then fails as the last try did. A try that outlasts the time or the signal is left behind. */
+export async function persist<Result>(
+  attempt: () => Promise<Result>,
+  patienceMs: number,
+  signal: AbortSignal,
+  isFinal: (error: unknown) => boolean = () => false,
+): Promise<Result> {
+  signal.throwIfAborted();
+  let failure: unknown = new Error(`NATS gave no answer in ${patienceMs} ms`);
+  let isOver = false;
+  let giveUp = (): void => {};
+  const ended = new Promise<never>((_, reject) => {
+    giveUp = () => reject(signal.aborted ? signal.reason : failure);
+  });
+  const timer = setTimeout(giveUp, patienceMs);
+  const unsubscribe = onAbort(signal, giveUp);
+  const keepTrying = async (): Promise<Result> => {
+    for (; ; await pause(RETRY_MS, signal)) {
+      if (isOver) throw failure;
+      try {
+        return await attempt();
+      } catch (error) {
+        if (isFinal(error)) throw error;
+        failure = error;
+      }
+    }
+  };
+  try {
+    return await Promise.race([keepTrying(), ended]);
+  } finally {
+    isOver = true;
+    clearTimeout(timer);
+    unsubscribe?.();
+  }
+}
