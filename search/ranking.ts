@@ -1,6 +1,6 @@
 /**
- * XML TF*IDF, after Bao, Ling, Chen and Lu. A *type* is a path of the summary. docs/search.md has the formulas, and says
- * where they depart from the paper's.
+ * Lu's XML TF*IDF. A *type* is a path of the summary. docs/search.md has the formulas, and says
+ * where they depart from his.
  */
 import { corrupt } from '../base/errors.ts';
 import type { Steps } from '../base/slices.ts';
