@@ -22,8 +22,11 @@ import { comparing } from './operators.ts';
 const WATCHED_PROBES = 8;
 /** The ticks that a probe may take, and each of its results, before it counts as a scan. */
 const PROBE_WORK = { each: 64, perResult: 16 } as const;
-/** A probe of the index costs about as much as putting this many rows in a table. */
-const ROWS_PER_PROBE = 4;
+/**
+ * A tick of a probe costs about as much as putting one row in a table, and more on many paths. A loop that has come some
+ * way mostly goes on, so the table is built before the probes have cost quite as much.
+ */
+const ROWS_PER_TICK = 4;
 
 /** Set in a transaction, where whatever is read is locked. */
 export function workspaceOf({ host: { library } }: Run): Workspace | undefined {
@@ -39,8 +42,9 @@ export class Joining {
   calls = 0;
   /** The call at which a table is next considered. */
   nextDecision = 2;
-  /** What the watched probes took beyond what the index would have. */
-  excessWork = 0;
+  /** The ticks and the results of the probes that were watched. */
+  work = 0;
+  results = 0;
   source: Stream | undefined;
 
   constructor(own: Frame) {
@@ -49,10 +53,6 @@ export class Joining {
 
   get isWatched(): boolean {
     return this.calls <= WATCHED_PROBES;
-  }
-
-  countWork(ticks: number, results: number): void {
-    this.excessWork += ticks - results * PROBE_WORK.perResult;
   }
 }
 
@@ -129,12 +129,13 @@ export class TableJoin {
   }
 
   /** Probes go on until they have cost what the table would. In a transaction they always do, since they lock less. */
-  #rowsThatPay({ calls, excessWork, own }: Joining): number {
+  #rowsThatPay({ calls, work, results, own }: Joining): number {
     if (!this.#table.isIndexed) return Number.POSITIVE_INFINITY;
-    const scans = excessWork > PROBE_WORK.each * Math.min(calls, WATCHED_PROBES);
+    const watched = Math.min(calls - 1, WATCHED_PROBES);
+    const scans = work > watched * PROBE_WORK.each + results * PROBE_WORK.perResult;
     if (workspaceOf(own.run) !== undefined) return scans && calls > WATCHED_PROBES ? Number.POSITIVE_INFINITY : 0;
     if (scans) return Number.POSITIVE_INFINITY;
-    return calls > WATCHED_PROBES ? calls * ROWS_PER_PROBE : 0;
+    return calls > WATCHED_PROBES ? calls * Math.max(1, work / watched) * ROWS_PER_TICK : 0;
   }
 
   #build(

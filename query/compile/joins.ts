@@ -53,7 +53,8 @@ function watched(open: () => Stream, state: Joining, run: Run): Stream {
   const measure = <Value>(work: () => Value, resultsOf: (value: Value) => number): Value => {
     const before = run.work;
     const value = work();
-    state.countWork(run.work - before, resultsOf(value));
+    state.work += run.work - before;
+    state.results += resultsOf(value);
     return value;
   };
   const items = measure(open, (opened) => opened.remaining?.() ?? 0);

@@ -17,21 +17,24 @@ export interface Lookup {
 }
 
 export class HashLookup implements Lookup {
-  readonly #table: ValueTable<RowList>;
+  /** Most keys have one row, and need no list. */
+  readonly #table: ValueTable<RowList | number>;
 
   constructor({ keys, rows }: Entries, how: Comparing, meter: Meter) {
     this.#table = new ValueTable(how);
     for (let index = 0; index < keys.length; index++) {
       meter.tick();
       if (isNaNValue(keys[index])) continue;
-      const list = this.#table.get(keys[index]);
-      if (list === undefined) this.#table.set(keys[index], new RowList([rows[index]]));
-      else list.add(rows[index]);
+      const known = this.#table.get(keys[index]);
+      if (known instanceof RowList) known.add(rows[index]);
+      else if (known === undefined) this.#table.set(keys[index], rows[index]);
+      else if (known !== rows[index]) this.#table.set(keys[index], new RowList([known, rows[index]]));
     }
   }
 
   find(probe: Atomic): Matches {
-    return this.#table.get(probe) ?? NO_MATCHES;
+    const known = this.#table.get(probe) ?? NO_MATCHES;
+    return typeof known === 'number' ? new RowList([known]) : known;
   }
 }
 
