@@ -6,7 +6,7 @@ const BUILT = [
   'test/api/operations.test.ts',
   'test/api/small-heap.test.ts',
   'test/recovery/killed-process.test.ts',
-  'test/workbench/browser/*.test.ts',
+  'test/workbench/browser.test.ts',
   'test/workbench/demo.test.ts',
   'test/workers/control.test.ts',
 ];

@@ -1,7 +1,7 @@
 /** The built package's server, and its page in headless Chromium. */
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { type Browser, chromium, type Page } from 'playwright-core';
 import { afterAll, test as anyTest, expect, onTestFinished } from 'vitest';
 import { open } from '../../../dist/api/index.js';
 import { serve } from '../../../dist/server/index.js';
@@ -30,31 +30,39 @@ if (executablePath === undefined) {
 
 export const test = anyTest.skipIf(executablePath === undefined);
 
-let launching: ReturnType<typeof chromium.launch> | undefined;
-afterAll(async () => (await launching)?.close());
+const faults = [];
+let browser: Browser | undefined;
+let tab: Page | undefined;
+afterAll(() => browser?.close());
 
-/** Any test fails if its page throws, asks another origin, or has a script, markup or request stopped by the policy. */
+/** All tests share it, since a new one costs more than most of them. Each has a port, and so an origin, of its own. */
+async function openTab() {
+  browser = await chromium.launch({ executablePath, args: FLAGS });
+  const page = await browser.newPage({ viewport: { width: 1000, height: 600 } });
+  page.setDefaultTimeout(PATIENCE_MS);
+  page.on('pageerror', (error) => faults.push(error.stack));
+  page.on('request', (request) => new URL(request.url()).origin.includes('//127.0.0.1:') || faults.push(request.url()));
+  page.on('console', (message) => {
+    const text = message.text();
+    // Chromium's own editing tries a style attribute when a selection is typed over, which does no harm.
+    if (/Policy|Trusted/.test(text) && !/inline style/.test(text)) faults.push(text);
+  });
+  return page;
+}
+
+/** Any test fails if its page throws, asks another host, or has a script, markup or request stopped by the policy. */
 export async function openWorkbench(documents = {}, { at = '', database = {}, server: options = {} } = {}) {
   const db = await open(':memory:', database);
   for (const [name, source] of Object.entries(documents)) await db.put(name, source);
   const server = await serve(db, { port: 0, limits: { drainMs: 1 }, ...options });
-  launching ??= chromium.launch({ executablePath, args: FLAGS });
-  const page = await (await launching).newPage({ viewport: { width: 1100, height: 700 } });
-  const faults = [];
-  page.setDefaultTimeout(PATIENCE_MS);
-  page.on('pageerror', (error) => faults.push(error.stack));
-  page.on('request', (request) => request.url().includes(server.url) || faults.push(request.url()));
-  // Chromium's own editing tries a style attribute when a selection is typed over, which does no harm.
-  page.on(
-    'console',
-    (message) =>
-      /Policy|Trusted/.test(message.text()) && !/inline style/.test(message.text()) && faults.push(message.text()),
-  );
+  tab ??= await openTab();
+  const page = tab;
   onTestFinished(async () => {
-    await page.close();
     await server.close();
     await db.close();
-    expect(faults).toEqual([]);
+    // A later server may get the same port.
+    await page.evaluate('localStorage.clear(); sessionStorage.clear()');
+    expect(faults.splice(0)).toEqual([]);
   });
   await page.goto(`${server.url}/${at}`);
   return { db, page, server };

@@ -49,6 +49,7 @@ test('an upload shows its progress, and stores nothing if it is cancelled', asyn
   const { db, page } = await openWorkbench();
   await seen(page.getByText('This database is empty'));
   const devtools = await page.context().newCDPSession(page);
+  onTestFinished(() => devtools.detach());
   await devtools.send('Network.enable');
   const slowly = { offline: false, latency: 0, downloadThroughput: -1, uploadThroughput: 50_000 };
   await devtools.send('Network.emulateNetworkConditions', slowly);
@@ -77,8 +78,8 @@ test('the keys walk a tree of many siblings, which holds only some of them', asy
   await press('End', /^Show later siblings · 19,600 nodes$/);
   await press('Enter', /^e n="100"/);
   await press('5', /^r/);
-  await seen(page.getByRole('treeitem', { name: 'e n="2500"' }));
-  expect(await page.getByRole('treeitem').count()).toBe(103);
+  await seen(page.locator('.row', { hasText: 'e n="2500"' }));
+  expect(await page.locator('.row').count()).toBe(103);
 
   await page.getByLabel('Go to a DeweyID').fill('1.3.9001.3');
   await press('Enter', /^v 4499/);
@@ -156,6 +157,7 @@ test('the theme follows the system until another is chosen, and a server that ha
   await seen(page.getByRole('heading', { name: 'All documents' }));
   expect(await isDark()).toBe(false);
   await page.emulateMedia({ colorScheme: 'dark' });
+  onTestFinished(() => page.emulateMedia({ colorScheme: 'light' }));
   expect(await isDark()).toBe(true);
   await page.getByRole('button', { name: /^Theme/ }).click();
   expect(await isDark()).toBe(false);

@@ -1,0 +1,3 @@
+/** One file, so that the browser starts once. */
+import './browser/documents.ts';
+import './browser/views.ts';
