@@ -19,7 +19,7 @@ export function describeScope(scope: string): string {
   return scope === '' ? 'all documents' : scope;
 }
 
-export function stringLiteral(text: string): string {
+function stringLiteral(text: string): string {
   return `"${text.replace(/["&\r]/g, (character) => `&#${character.charCodeAt(0)};`)}"`;
 }
 
