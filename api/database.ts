@@ -118,6 +118,11 @@ export class Database implements AsyncDisposable {
     return this.#engine;
   }
 
+  /** @internal */
+  get dispatcher(): Dispatcher {
+    return this.#dispatcher;
+  }
+
   /** @internal Whether long queries leave this thread. */
   get hasWorkers(): boolean {
     return this.#dispatcher.canMove({});

@@ -120,8 +120,8 @@ export class Call {
     if (headers['content-encoding'] !== undefined) throw unknownCoding();
     const length = Number(headers['content-length']);
     const chunks: Buffer[] = [];
-    // A short body comes in one packet with its headers, and is there as soon as we have let go of the thread.
-    await undefined;
+    // A short body comes in one packet with its headers, and has been parsed by then.
+    await afterPolling();
     if (length <= this.limits.bodyBytes && raw.readableLength === length) {
       this.hold(length);
       chunks.push(raw.read() ?? Buffer.alloc(0));
@@ -246,6 +246,22 @@ export class Call {
       stream.on(event, proceed);
     });
   }
+}
+
+let polled: Promise<void> | undefined;
+
+/**
+ * Requests that came together wait for the same promise, and so go through each later step together. Running all their
+ * queries and then all their writes keeps the processor's caches warm.
+ */
+function afterPolling(): Promise<void> {
+  polled ??= new Promise((resolve) => {
+    setImmediate(() => {
+      polled = undefined;
+      resolve();
+    });
+  });
+  return polled;
 }
 
 export function unknownCoding(): Refusal {

@@ -148,7 +148,8 @@ export class Service {
 function sendResult(call: Call, result: unknown): Promise<void> | undefined {
   const isRaw = typeof result === 'string' || Buffer.isBuffer(result);
   const body = isRaw ? result : JSON.stringify(result ?? {});
-  if (!Buffer.isBuffer(body)) call.holdResult(body.length, body.length);
+  const bytes = Buffer.isBuffer(body) ? 0 : Buffer.byteLength(body);
+  call.holdResult(bytes, bytes);
   return call.send(String(call.reply.getHeader('content-type') ?? (isRaw ? TEXT_TYPE : JSON_TYPE)), body);
 }
 

@@ -53,6 +53,26 @@ export class Dispatcher {
     }
   }
 
+  /**
+   * For the server, whose queries are mostly look-ups that cost less than a snapshot of their own would. It gives
+   * `undefined` if the query proves long, or if `take` does. The caller then starts again, with `pull`.
+   */
+  briefly<Result>(text: string, options: FormOptions, take: (evaluation: Evaluation) => Result): Result | undefined {
+    if (this.budget.wait !== undefined || !this.canMove(options)) return undefined;
+    const view = this.#currentView();
+    try {
+      const evaluation = evaluationFor('encoded', text, options, view);
+      this.budget.watch(evaluation);
+      return take(evaluation);
+    } catch (error) {
+      if (!needsWorker(error)) throw error;
+      return undefined;
+    } finally {
+      this.budget.unwatch();
+      view.library.serve();
+    }
+  }
+
   /** The query ends when `move.lease` is closed. */
   async move(move: Move): Promise<RemoteQuery> {
     // Loading takes a turn of the event loop, and starting a thread is left for the next.

@@ -1,3 +1,4 @@
+import type { Evaluation } from '../../api/query/evaluation.ts';
 import { LockingCall } from '../../api/query/locking-call.ts';
 import {
   EXPLAIN_RULES,
@@ -8,6 +9,7 @@ import {
   TRANSACTION_QUERY_RULES,
   UPDATE_RULES,
 } from '../../api/query/options.ts';
+import { encodedItems } from '../../api/wire/results.ts';
 import { invalidArgument } from '../../base/errors.ts';
 import { A_BOOLEAN, aWholeNumber, type Rules } from '../../base/options.ts';
 import { type Call, JSON_TYPE, LINES_TYPE, TEXT_TYPE } from '../call.ts';
@@ -27,6 +29,8 @@ import {
   TRANSACTION_MEMBERS,
 } from '../schemas.ts';
 import type { Session } from '../session.ts';
+
+const FEW_LENGTH = 16 * 1024;
 
 const WHOLE_RULES: Rules<QueryOptions & { limit?: number }> = { ...QUERY_RULES, limit: aWholeNumber(0) };
 const PRINT_RULES: Rules<SerializeOptions & { json?: boolean }> = { ...SERIALIZE_RULES, json: A_BOOLEAN };
@@ -109,7 +113,7 @@ function streamedType(call: Call): string | undefined {
   return call.accepts(LINES_TYPE) ? LINES_TYPE : call.accepts('text/plain') ? TEXT_TYPE : undefined;
 }
 
-function query(call: Call): Promise<unknown> {
+function query(call: Call): Promise<unknown> | string {
   const { db, session } = call;
   const type = streamedType(call);
   if (type === undefined) return session === undefined ? queryWhole(call) : queryIn(session, call);
@@ -119,15 +123,39 @@ function query(call: Call): Promise<unknown> {
   return streamLines(call, db.pull(text, options, 'encoded'));
 }
 
-async function queryWhole(call: Call): Promise<void> {
+function queryWhole(call: Call): Promise<void> | string {
   const { text, options } = queryOf(call, 'query', WHOLE_RULES);
   const { db } = call;
-  let body = `{"sequence":${db.sequence},"items":[`;
+  const start = `{"sequence":${db.sequence},"items":[`;
+  const items = db.dispatcher.briefly(text, options, (evaluation) => fewItems(evaluation, options.limit));
+  if (items === undefined) return sendMany(call, start, db.pull(text, options, 'encoded'), options.limit);
+  call.reply.type(JSON_TYPE);
+  return `${start}${items}]}`;
+}
+
+/** `undefined` if they are many, or more than `limit`. */
+function fewItems(evaluation: Evaluation, limit: number | undefined): string | undefined {
+  const items = encodedItems(evaluation.resultStream());
+  let text = '';
+  for (let count = 0, item = items.next(); item !== undefined; count++, item = items.next()) {
+    if (count === limit || text.length > FEW_LENGTH) return undefined;
+    text += count === 0 ? item : `,${item}`;
+  }
+  return text;
+}
+
+async function sendMany(
+  call: Call,
+  start: string,
+  items: AsyncIterable<string>,
+  limit: number | undefined,
+): Promise<void> {
+  let body = start;
   let end = ']}';
   let count = 0;
   let bytes = 0;
-  for await (const item of db.pull<string>(text, options, 'encoded')) {
-    if (count === options.limit) {
+  for await (const item of items) {
+    if (count === limit) {
       end = '],"more":true}';
       break;
     }
