@@ -6,6 +6,7 @@ import type { Lease } from '../../txn/snapshots.ts';
 import type { Move, RemoteQuery } from '../workers/remote-query.ts';
 import type { Workers } from '../workers/workers.ts';
 import { InlineBudget, needsWorker } from './budget.ts';
+import type { Evaluation } from './evaluation.ts';
 import { evaluationFor, type FormOptions, type WholeForm, type Wholes, wholeOf } from './forms.ts';
 import { copyOptions, type QueryOptions } from './options.ts';
 import { detachingView, type View } from './view.ts';
