@@ -7,6 +7,9 @@ import type { Tree } from '../btree/tree.ts';
 import { justAfter, subtreeEnd } from '../dewey/label.ts';
 import { ChunkReader, wordKey } from './word-chunks.ts';
 
+/** A seek steps over this many chunks before it searches the tree. */
+const STEPS_MAX = 4;
+
 /** One word's postings in document order. It starts before the first, and the tree must not change meanwhile. */
 export class WordList {
   readonly posting = new ChunkReader();
@@ -33,8 +36,10 @@ export class WordList {
   /** Goes forward to the first posting that is not before the target. */
   seek(target: Buffer, length: number): boolean {
     const { posting } = this;
-    if (!this.#hasStarted || (this.#hasMoreChunks && this.#nextChunkReaches(target, length))) {
-      this.#jump(toByteString(target, 0, length));
+    if (!this.#hasStarted) this.#jump(toByteString(target, 0, length));
+    for (let steps = 0; this.#hasMoreChunks && this.#nextChunkReaches(target, length); steps++) {
+      if (steps < STEPS_MAX) this.#openChunk();
+      else this.#jump(toByteString(target, 0, length));
     }
     if (!posting.valid) return false;
     // A posting that keeps the byte at which the one before fell short falls short too.

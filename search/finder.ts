@@ -17,6 +17,7 @@ import {
   type Match,
   type MatchList,
   NAME_MATCH,
+  seeksPerStep,
   stepEndIn,
   Target,
 } from './lists.ts';
@@ -25,7 +26,6 @@ import { weightOf } from './weights.ts';
 
 export type Semantics = 'slca' | 'elca';
 
-const ROUNDS_PER_STEP = 256;
 /** Of one term's matches in an element, only this many are weighed. The others are not read. */
 const WEIGHED_MAX = 4;
 /** What a match counts for beside the best. */
@@ -84,6 +84,7 @@ export class Finder {
   readonly #lists: readonly MatchList[];
   /** The lists' numbers, shortest first. */
   readonly #order: readonly number[];
+  readonly #roundsPerStep: number;
   readonly #scope: SearchScope;
   readonly #isExclusive: boolean;
   readonly #sink: HitSink;
@@ -95,6 +96,7 @@ export class Finder {
   constructor(terms: readonly Sought[], scope: SearchScope, semantics: Semantics, sink: HitSink) {
     this.#lists = terms.map(({ list }) => list);
     this.#order = terms.map((_, index) => index).sort((left, right) => terms[left].size - terms[right].size);
+    this.#roundsPerStep = seeksPerStep(this.#lists);
     this.#scope = scope;
     this.#isExclusive = semantics === 'elca';
     this.#sink = sink;
@@ -104,7 +106,7 @@ export class Finder {
 
   /** Does some of the work. False once all is done. */
   step(): boolean {
-    for (let round = 0; round < ROUNDS_PER_STEP; round++) {
+    for (let round = 0; round < this.#roundsPerStep; round++) {
       if (this.#depth > 0) this.#advance(this.#holders[this.#depth - 1]);
       else if (!this.#enterTop()) return false;
     }

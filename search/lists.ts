@@ -23,6 +23,8 @@ export interface Match extends Posting {
 export interface MatchList {
   /** It may be another object after a move. */
   readonly posting: Match;
+  /** How many lists one seek may move, if that is more than one. */
+  readonly breadth?: number | undefined;
   next(): boolean;
   /** Goes forward to the first match that is not before the target. */
   seek(target: Buffer, length: number): boolean;
@@ -34,6 +36,8 @@ export interface MatchList {
 export const NAME_MATCH = -1;
 /** The `count` of a match whose positions are not known. */
 export const UNCOUNTED = POSITIONS_MAX + 1;
+
+const SEEKS_PER_STEP = 512;
 
 export function labelOf({ label, length }: Posting): Label {
   return toByteString(label, 0, length);
@@ -239,11 +243,13 @@ export class UnchangedList implements MatchList {
 /** Several lists may match in one node. It then comes once for each. */
 class Union implements MatchList {
   posting: Match = NO_MATCH;
+  readonly breadth: number;
   readonly #lists: readonly MatchList[];
   #heap: Heap<MatchList> | undefined;
 
   constructor(lists: readonly MatchList[]) {
     this.#lists = lists;
+    this.breadth = breadthOf(lists);
   }
 
   next(): boolean {
@@ -275,6 +281,15 @@ class Union implements MatchList {
     this.posting = top?.posting ?? NO_MATCH;
     return top !== undefined;
   }
+}
+
+function breadthOf(lists: readonly MatchList[]): number {
+  return lists.reduce((sum, { breadth = 1 }) => sum + breadth, 0);
+}
+
+/** How often some lists may all seek between two pauses. */
+export function seeksPerStep(lists: readonly MatchList[]): number {
+  return Math.ceil(SEEKS_PER_STEP / breadthOf(lists));
 }
 
 export function unionOf(lists: readonly MatchList[]): MatchList {

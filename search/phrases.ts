@@ -11,12 +11,11 @@ import { WordSplitter } from '../indexes/word-splitter.ts';
 import { KIND } from '../records/record.ts';
 import { type Corpus, textAt } from './corpus.ts';
 import { frequencyOf } from './frequencies.ts';
-import { HeldList, isWithin, labelOf, type MatchList, Target, UNCOUNTED } from './lists.ts';
+import { HeldList, isWithin, labelOf, type MatchList, seeksPerStep, Target, UNCOUNTED } from './lists.ts';
 import type { SearchScope } from './scope.ts';
 import type { Term } from './terms.ts';
 import { TextMatcher } from './text-matcher.ts';
 
-const NODES_PER_STEP = 64;
 const WORDS_PER_STEP = 4096;
 const TAIL_BYTES = 256;
 /** A phrase through tags counts as one in a text of 2 ** this many words. */
@@ -77,6 +76,7 @@ export class PhraseFinder {
   readonly #words: readonly Occurrences[];
   /** Which word is the rarest. */
   readonly #anchor: number;
+  readonly #nodesPerStep: number;
   readonly #matcher: TextMatcher;
   readonly #node = new Target();
   #turn = 0;
@@ -89,6 +89,7 @@ export class PhraseFinder {
     this.#corpus = corpus;
     this.#words = lists.map((list) => new Occurrences(list));
     this.#anchor = anchor;
+    this.#nodesPerStep = seeksPerStep(lists);
     this.#matcher = new TextMatcher([term]);
   }
 
@@ -119,7 +120,7 @@ export class PhraseFinder {
       this.#reached = laterOf(top, label);
       if (top > label) list.seek(node.set(top).bytes, node.length);
       else if (!this.#settle(label)) yield* this.#read(label, top);
-      if (++this.#turn % NODES_PER_STEP === 0) yield;
+      if (++this.#turn % this.#nodesPerStep === 0) yield;
     }
     const across = new HeldList();
     for (const label of [...this.#beginnings.keys()].sort()) across.add(label, ACROSS_SIZE_BITS, 1);

@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { keyOf } from '../../btree/entries.ts';
 import { DIVISION_MAX, encodeDivisions } from '../../dewey/division.ts';
 import { bitLength } from '../../indexes/word-bits.ts';
 import { ChunkReader, ChunkWriter, POSITIONS_MAX, positionCount } from '../../indexes/word-chunks.ts';
 import { splitWords, WORD_BYTES_MAX } from '../../indexes/word-splitter.ts';
 import { expectSound } from '../support/database.ts';
-import { runs } from '../support/seeds.ts';
+import { randomSource, runs, seed } from '../support/seeds.ts';
 import { openTiny } from '../support/tiny.ts';
 
 const words = (text) => splitWords(text).map((word) => Buffer.from(word, 'latin1').toString().normalize());
@@ -125,5 +126,29 @@ test('a long text is indexed in its turn, and documents may be removed in any or
   });
   expect((await db.search('end')).hits.map(({ document }) => document)).toEqual(['kept']);
   await expectSound(db);
+  await db.close();
+});
+
+test('a search through chunks of garbage ends, with hits or with CORRUPT', async () => {
+  const { db, engine } = await indexed(`<r>${'<p k="red">red <b>fox</b> red</p>'.repeat(60)}</r>`);
+  const { wordIndex } = engine.store.live;
+  const cursor = wordIndex.cursor();
+  const random = randomSource(seed);
+  let refusals = 0;
+  for (let run = 0; run < runs(60).numRuns; run++) {
+    cursor.seekRank(random.below(wordIndex.size));
+    const key = keyOf(cursor);
+    const sound = Buffer.from(cursor.bytes.subarray(cursor.valueStart, cursor.valueStart + cursor.valueLength));
+    const garbage = Buffer.from(sound);
+    garbage[random.below(garbage.length)] = random.below(256);
+    wordIndex.put(key, garbage);
+    const outcome = await db
+      .search(random.pick(['red fox', '"red fox"', 'r*']), { timeoutMs: 20_000 })
+      .catch((error) => error);
+    if (outcome instanceof Error) expect(outcome).toMatchObject({ code: 'CORRUPT' });
+    if (outcome instanceof Error) refusals++;
+    wordIndex.put(key, sound);
+  }
+  expect(refusals).toBeGreaterThan(0);
   await db.close();
 });
