@@ -7,6 +7,7 @@
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isStackOverflow } from '../../query/engine.ts';
+import { countdown } from '../../query/runtime/countdown.ts';
 import type { Evaluation } from './evaluation.ts';
 
 const OVERRUN = new Error('The query is to go on in another thread.');
@@ -18,6 +19,8 @@ export function needsWorker(error: unknown): boolean {
 
 /** About the work between two checks. All runs count toward the next one, so the first may come at any time. */
 const FIRST_CHECK_MS = 0.25;
+/** Enough for a look-up, should other variables make a long query short. */
+const LONG_TICKS = 128;
 /** A long query is tried inline again once a worker has run it within this share of the budget. */
 const RETURNING_SHARE = 0.75;
 
@@ -25,7 +28,7 @@ export class InlineBudget {
   /** What the query that was watched last has taken. */
   usedMs = 0;
   readonly #inlineMs: number;
-  /** The compiled queries that were long when they last ran. They leave at their second check. */
+  /** The compiled queries that were long when they last ran. They leave after `LONG_TICKS`. */
   readonly #long = new WeakSet<object>();
   #evaluation: Evaluation | undefined;
   #checkedAt = 0;
@@ -47,6 +50,7 @@ export class InlineBudget {
     this.#evaluation = evaluation;
     this.#checkedAt = 0;
     evaluation.run.onCheck = this.#check;
+    if (this.#long.has(evaluation.query)) countdown.ticks = Math.min(countdown.ticks, LONG_TICKS);
     if (this.#inlineMs === 0) throw OVERRUN;
   }
 
@@ -62,8 +66,7 @@ export class InlineBudget {
 
   readonly #check = (now: number): void => {
     const { query } = this.#evaluation as Evaluation;
-    const isFirst = this.#checkedAt === 0;
-    const elapsedMs = isFirst ? FIRST_CHECK_MS : now - this.#checkedAt;
+    const elapsedMs = this.#checkedAt === 0 ? FIRST_CHECK_MS : now - this.#checkedAt;
     this.#checkedAt = now;
     this.usedMs += elapsedMs;
     this.#turnMs += elapsedMs;
@@ -71,7 +74,7 @@ export class InlineBudget {
       this.#turnMs = 0;
       this.#turn = undefined;
     });
-    if (this.usedMs < this.#inlineMs && (isFirst || !this.#long.has(query))) return;
+    if (this.usedMs < this.#inlineMs && !this.#long.has(query)) return;
     this.#long.add(query);
     throw OVERRUN;
   };

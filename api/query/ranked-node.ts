@@ -9,6 +9,8 @@ import type { NodeTest } from '../../query/values/sequence-type.ts';
 import type { Stream } from '../../query/values/stream.ts';
 import { NONE, type Outline } from '../dom/outline.ts';
 
+const AT_HAND_NODES = 256;
+
 export class RankedNode extends StoredNode {
   declare readonly outline: Outline;
   declare readonly rank: number;
@@ -17,6 +19,10 @@ export class RankedNode extends StoredNode {
     super(document, outline.label(rank), outline.kind(rank) as NodeKind, outline.path(rank));
     this.outline = outline;
     this.rank = rank;
+  }
+
+  override get hasChildrenAtHand(): boolean {
+    return this.kind === NODE.element && this.outline.enter().end(this.rank) - this.rank <= AT_HAND_NODES;
   }
 
   override stringValue(): string {

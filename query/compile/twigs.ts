@@ -127,6 +127,9 @@ class TwigOperator {
 
   readonly walk: Walk = (context, frame) => {
     if (!(context instanceof StoredNode) || context.kind > NODE.element) return this.#byStep(context, frame);
+    const [first] = this.#twig.steps;
+    const isOneStep = this.#twig.steps.length === 1 && first.axis === 'child' && first.predicates.length === 0;
+    if (isOneStep && context.hasChildrenAtHand) return context.walk('child', first.test);
     if (context.document.reader.workspace !== undefined && this.#twig.stages.length > 1) {
       this.#staged ??= this.#compileCut(cut, this.#twig.steps.length - this.#lastStage.pattern.steps.length - 1);
       return this.#staged(context, frame);

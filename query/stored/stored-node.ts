@@ -38,6 +38,11 @@ export class StoredNode extends XNode {
     return new StoredNode(document, document.entry.label, NODE.document, document.reader.trees.summary.root);
   }
 
+  /** Whether its children are sooner walked than looked up in an index. */
+  get hasChildrenAtHand(): boolean {
+    return false;
+  }
+
   /** Another node of the same document. */
   at(label: Label, kind: NodeKind, path: Path): StoredNode {
     return new StoredNode(this.document, label, kind, path);
