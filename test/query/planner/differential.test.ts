@@ -6,7 +6,7 @@ import { PROLOG, randomDocument, randomQuery, VARIABLES } from './random-joins.t
 
 const QUERIES_PER_DOCUMENT = 20;
 /** Now and then loops nest so deep that plain navigation would take minutes. */
-const PLAIN_MS_MAX = 150;
+const PLAIN_MS_MAX = 100;
 
 async function outcome(reader, text, options) {
   try {

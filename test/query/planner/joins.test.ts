@@ -199,9 +199,6 @@ describe('the order of a join', () => {
       'for $o in /town/order, $id in (1 to 10) ! ("p" || .) where lower-case($o/@by) = $id return string($o/@of)';
     expect(await notesOf(db, text)).toMatch(/too many tuples[\s\S]*no table: too many rows/);
     await agreed(db, text);
-    await agreed(
-      db,
-      'for $i in 1 to 3 return (for $p in //person, $q in (1 to 20)[. > 2] return $i * $q)[50 * $i]',
-    );
+    await agreed(db, 'for $i in 1 to 3 return (for $p in //person, $q in (1 to 20)[. > 2] return $i * $q)[50 * $i]');
   });
 });

@@ -219,6 +219,24 @@ class Writer {
       : `${clauses} return ${result}`;
   }
 
+  /** Loops first and equalities last, so that the order is the planner's to choose. */
+  graph() {
+    const { pick, chance } = this;
+    const scope = { rows: [], lists: [], values: [], shown: [], loops: 0 };
+    const conditions = [];
+    const loops = ['a', 'b', 'c', 'm'].slice(chance(0.5) ? 1 : 0, chance(0.3) ? 4 : 3).map((list) => {
+      const [name, key] = [this.name(), pick(['@w', '@n', 'k', 'm/@w', '@d'])];
+      const other = scope.rows.length > 0 ? pick(scope.rows) : undefined;
+      const input = list === 'm' ? `${other}/m` : pick([`//${list}`, `//${list}`, `reverse(//${list})`]);
+      if (other) conditions.push(`${name}/${key} = ${pick(scope.rows)}/${key}`);
+      if (chance(0.4)) conditions[pick(['push', 'unshift'])](this.comparison(name, scope));
+      scope.rows.push(name);
+      return `${name} in ${input}`;
+    });
+    const flwor = `for ${loops} where ${conditions.join(' and ')} return ${pick([...scope.rows, `(${scope.rows})`])}/@id`;
+    return pick([`(${flwor}) ! string()`, `(${flwor}) ! string()`, `count(${flwor})`, `exists(${flwor})`]);
+  }
+
   consumed(scope, depth) {
     const { pick, chance } = this;
     if (chance(0.5)) return `(${this.flwor(scope, depth, false)}) ! string()`;
@@ -239,7 +257,10 @@ class Writer {
 
 /** Its result is one string, which tells the types of values apart. */
 export function randomQuery(random) {
-  const body = new Writer(random).consumed({ rows: [], lists: [], values: [], shown: [], loops: 0 }, 2);
+  const writer = new Writer(random);
+  const body = random.chance(0.2)
+    ? writer.graph()
+    : writer.consumed({ rows: [], lists: [], values: [], shown: [], loops: 0 }, 2);
   const collation = random.chance(0.1) ? `declare default collation "${random.pick(COLLATIONS)}";` : '';
   const copy = body.includes('$copy') ? 'declare variable $copy := <copy>{/r}</copy>;' : '';
   return `${collation}${PROLOG}${copy}\nserialize((${body}), map { "method": "adaptive" })`;
