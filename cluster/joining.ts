@@ -4,6 +4,7 @@ import { invalidArgument } from '../base/errors.ts';
 import type { Engine } from '../txn/engine.ts';
 import { MEMBER_FILE, Membership } from '../txn/membership.ts';
 import type { Link } from './link.ts';
+import { isMissingStream } from './streams.ts';
 import { storeSnapshot } from './trimming.ts';
 
 const START_AFRESH = 'Join with an empty folder, or found a set of another name from a backup of this one.';
@@ -25,7 +26,10 @@ export async function enrol(
   const { pageBytes } = store.pager;
   const known = Membership.read(log.disk);
   const slot = link.registry.set;
-  if ((await slot.read()) === undefined) {
+  const standing = await slot.read().catch((error: unknown) => {
+    if (known === undefined || !isMissingStream(error)) throw error;
+  });
+  if (standing === undefined) {
     if (known !== undefined) {
       throw invalidArgument(
         `${location} is a member of a replica set, and these NATS servers have none named "${name}". Check the name ` +

@@ -1,13 +1,13 @@
 /** A connection to NATS, and the three things that a set keeps there. */
 import { jetstreamManager } from '@nats-io/jetstream';
 import { Kvm } from '@nats-io/kv';
-import { Objm } from '@nats-io/obj';
 import { AuthorizationError, connect, credsAuthenticator, type NatsConnection } from '@nats-io/transport-node';
 import { DeweyError, messageOf } from '../base/errors.ts';
 import { Copies } from './copies.ts';
 import { CLUSTER_DEFAULTS, type ClusterOptions } from './options.ts';
 import { Registry } from './registry.ts';
 import { SetLog } from './set-log.ts';
+import { subjectsOf } from './streams.ts';
 
 /** A request that a dying leader has swallowed is made again after this share of a lease. */
 const REQUEST_SHARE = 1 / 3;
@@ -34,15 +34,15 @@ export async function openLink(options: LinkOptions, creates: boolean): Promise<
     const manager = await jetstreamManager(connection, { timeout, checkAPI: false });
     const replicas = options.replicas ?? (connection.info?.cluster ? 3 : 1);
     const bucket = `deweydb_${name}`;
-    const [keys, objects] = [new Kvm(manager.jetstream()), new Objm(manager.jetstream())];
+    const keys = new Kvm(manager.jetstream());
     const log = new SetLog(connection, manager, name);
+    const copies = new Copies(manager, name, () => log.bodyBytesMax);
     if (creates) await log.create(replicas);
+    if (creates) await copies.create(replicas);
     // Direct reads could come from a server that is behind.
     const shape = { replicas, allow_direct: false };
-    const keysInUse = async (): Promise<string[]> =>
-      Object.keys((await manager.streams.info(`KV_${bucket}`, { subjects_filter: '>' })).state.subjects ?? {});
+    const keysInUse = (): Promise<string[]> => subjectsOf(manager, `KV_${bucket}`, '>');
     const registry = new Registry(await (creates ? keys.create(bucket, shape) : keys.open(bucket, shape)), keysInUse);
-    const copies = new Copies(await (creates ? objects.create(bucket, { replicas }) : objects.open(bucket)));
     return {
       log,
       registry,
@@ -62,6 +62,8 @@ async function connectTo({ servers, nats, credentials }: LinkOptions, timeout: n
   try {
     return await connect({
       name: 'deweydb',
+      // Otherwise each request makes an Error beforehand, for its stack.
+      noAsyncTraces: true,
       maxReconnectAttempts: -1,
       reconnectTimeWait: RECONNECT_MS,
       pingInterval: timeout,

@@ -24,7 +24,7 @@ import { CLUSTER_DEFAULTS, type Cluster, type ClusterOptions, type ClusterStatus
 import type { Lease } from './registry.ts';
 import { statusOf } from './status.ts';
 import { Term } from './term.ts';
-import { trimIfDue } from './trimming.ts';
+import { Trimmer } from './trimming.ts';
 import { pause } from './waiting.ts';
 
 const LOOKS_PER_LEASE = 12;
@@ -272,8 +272,9 @@ export class Member implements Cluster, Upstream {
   async #standFor(link: Link, revision: number): Promise<Term | undefined> {
     const epoch = randomBytes(8).toString('hex');
     const lease = (): Lease => ({ epoch, member: this.member, url: this.#url, isFree: false });
+    const at = performance.now();
     const won = await link.registry.lease.replace(revision, lease());
-    return won === undefined ? undefined : new Term(this.#engine, link, lease, won, this.#leaseMs);
+    return won === undefined ? undefined : new Term(this.#engine, link, lease, { revision: won, at }, this.#leaseMs);
   }
 
   async #lead(link: Link, follower: Follower, term: Term): Promise<void> {
@@ -288,10 +289,11 @@ export class Member implements Cluster, Upstream {
       follower.stop();
       // A ref may be kept to a node of the last primary that was never committed.
       this.#engine.store.nextStamp += STAMPS_RESERVED;
-      this.#onLook?.();
       void this.#report();
+      const trimmer = new Trimmer(this.#engine, link, retainBytes, term.signal);
       for (; !term.signal.aborted; await pause(this.#leaseMs, term.signal)) {
-        this.#failure = await trimIfDue(this.#engine, link, retainBytes, term.signal).then(
+        this.#onLook?.();
+        this.#failure = await trimmer.trimIfDue().then(
           () => undefined,
           (error: unknown) => (term.signal.aborted ? undefined : error),
         );

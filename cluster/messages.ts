@@ -46,18 +46,28 @@ export function* encodeBatch(
     out.string(epoch);
     for (const field of [before, records.length, part, parts]) out.varint(field);
     out.copy(batch.bytes, start, length);
-    out.uint32(crc32(out.view()));
-    yield out.view();
+    yield seal(out);
   }
 }
 
-export function decodeMessage(data: Uint8Array): Message {
+/** Ends a message with its checksum. */
+export function seal(out: ByteWriter): Buffer {
+  out.uint32(crc32(out.view()));
+  return out.view();
+}
+
+/** Reads what stands before the checksum. */
+export function unseal(data: Uint8Array): ByteReader {
   const bytes = Buffer.from(data.buffer, data.byteOffset, data.length);
   const end = bytes.length - 4;
   if (end < 1 || crc32(bytes.subarray(0, end)) !== bytes.readUInt32LE(end)) {
-    throw new DeweyError('CORRUPT', "The set's log holds a message that is damaged, or that deweydb did not write.");
+    throw new DeweyError('CORRUPT', 'NATS holds a message of the set that is damaged, or that deweydb did not write.');
   }
-  const reader = new ByteReader(bytes, 0, end);
+  return new ByteReader(bytes.subarray(0, end));
+}
+
+export function decodeMessage(data: Uint8Array): Message {
+  const reader = unseal(data);
   if (reader.byte() !== VERSION) {
     throw new DeweyError(
       'UNSUPPORTED_FORMAT',
@@ -66,7 +76,7 @@ export function decodeMessage(data: Uint8Array): Message {
   }
   const epoch = reader.string();
   const [before, count, part, parts] = [reader.varint(), reader.varint(), reader.varint(), reader.varint()];
-  return { epoch, before, count, part, parts, body: bytes.subarray(reader.position, end) };
+  return { epoch, before, count, part, parts, body: reader.bytes.subarray(reader.position) };
 }
 
 export function decodeRecords(bodies: readonly Buffer[]): Buffer[] {

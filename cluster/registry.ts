@@ -2,7 +2,7 @@
 import type { KV } from '@nats-io/kv';
 import type { Counters } from '../txn/following.ts';
 import type { Role } from './options.ts';
-import { isOvertaken } from './set-log.ts';
+import { isOvertaken } from './streams.ts';
 
 export interface StoredSnapshot extends Counters {
   readonly id: string;

@@ -5,15 +5,10 @@
  * SETLOG-2: it is read through its leader, by position. Messages that the stream passes on as it stores them only save
  *           the asking, so nothing depends on a consumer's state.
  */
-import {
-  JetStreamApiCodes,
-  JetStreamApiError,
-  type JetStreamClient,
-  type JetStreamManager,
-  StorageType,
-} from '@nats-io/jetstream';
+import type { JetStreamClient, JetStreamManager } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/transport-node';
 import { decodeMessage, HEADER_BYTES_MAX, type Message } from './messages.ts';
+import { createStream } from './streams.ts';
 
 /** NATS counts its own headers against the size of a message. */
 const NATS_HEADER_BYTES_MAX = 1024;
@@ -27,10 +22,6 @@ export interface LogState {
   readonly bytes: number;
   /** When the first was stored. */
   readonly firstAt: number;
-}
-
-export function isOvertaken(error: unknown): boolean {
-  return error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamWrongLastSequence;
 }
 
 export class SetLog {
@@ -55,22 +46,14 @@ export class SetLog {
     return Math.min(MESSAGE_BYTES_MAX, allowed) - HEADER_BYTES_MAX;
   }
 
-  /** It does nothing if the stream is there. */
-  async create(replicas: number): Promise<void> {
-    const { streams } = this.#manager;
-    try {
-      await streams.info(this.#stream);
-    } catch (error) {
-      if (!(error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound)) throw error;
-      await streams.add({
-        name: this.#stream,
-        subjects: [this.#subject],
-        storage: StorageType.File,
-        num_replicas: replicas,
-        deny_delete: true,
-        republish: { src: this.#subject, dest: this.#echoSubject },
-      });
-    }
+  create(replicas: number): Promise<void> {
+    const republish = { src: this.#subject, dest: this.#echoSubject };
+    return createStream(this.#manager, {
+      name: this.#stream,
+      subjects: [this.#subject],
+      num_replicas: replicas,
+      republish,
+    });
   }
 
   /** It fails while the stream has no leader. */

@@ -15,12 +15,10 @@ import type { Follower } from './follower.ts';
 import type { Link } from './link.ts';
 import { encodeBatch } from './messages.ts';
 import type { Lease } from './registry.ts';
-import { isOvertaken } from './set-log.ts';
-import { pause, persist } from './waiting.ts';
+import { isOvertaken } from './streams.ts';
+import { ELECTION_PATIENCE_MS, pause, persist } from './waiting.ts';
 
 const RENEWALS_PER_LEASE = 6;
-/** A commit outwaits the election of a new NATS leader, and is then left in doubt. */
-const APPEND_PATIENCE_MS = 20_000;
 
 /** Another member's message stands where ours was to go. */
 class Deposed extends Error {}
@@ -38,17 +36,17 @@ export class Term {
   readonly #controller = new AbortController();
   readonly #renewing: Promise<void>;
   #revision: number;
-  /** When the last renewal that succeeded was sent. */
-  #renewedAt = performance.now();
+  /** When the last claim or renewal that succeeded was sent. */
+  #renewedAt: number;
 
-  /** `revision` is that of the lease which has just been won. */
-  constructor(engine: Engine, link: Link, lease: () => Lease, revision: number, leaseMs: number) {
+  constructor(engine: Engine, link: Link, lease: () => Lease, won: { revision: number; at: number }, leaseMs: number) {
     this.epoch = lease().epoch;
     this.#engine = engine;
     this.#link = link;
     this.#lease = lease;
     this.#leaseMs = leaseMs;
-    this.#revision = revision;
+    this.#revision = won.revision;
+    this.#renewedAt = won.at;
     this.#renewing = this.#keepLease();
   }
 
@@ -70,7 +68,7 @@ export class Term {
   /** Applies all that its predecessors wrote, and fences them (TERM-1). */
   async begin(follower: Follower): Promise<void> {
     for (;;) {
-      const end = await persist(() => follower.look(), APPEND_PATIENCE_MS, this.signal);
+      const end = await follower.look();
       while (follower.position < end && !this.signal.aborted) await follower.step();
       const after = follower.position;
       const [marker] = encodeBatch(this.epoch, this.#engine.store.sequence, [], this.#link.log.bodyBytesMax);
@@ -119,19 +117,28 @@ export class Term {
     await this.#link.registry.lease.replace(this.#revision, { ...this.#lease(), isFree: true }).catch(() => {});
   }
 
-  /** TERM-2. Sending a message again cannot double it, since only one can follow `after`. */
+  /**
+   * TERM-2. Sending a message again cannot double it, since only one can follow `after`. It looks before it does so all
+   * the same: in NATS 2.9 a refused message passes through Raft, and the servers can lose count of those.
+   */
   #place(after: number, message: Buffer): Promise<void> {
     const { log } = this.#link;
+    const isPlaced = async (): Promise<boolean> => {
+      const standing = await log.read(after + 1);
+      if (standing !== undefined && standing.epoch !== this.epoch)
+        throw new Deposed('another member has become primary');
+      return standing !== undefined;
+    };
+    let tries = 0;
     const attempt = async (): Promise<void> => {
+      if (tries++ > 0 && (await isPlaced())) return;
       try {
         await log.append(after, message);
       } catch (error) {
-        const standing = isOvertaken(error) ? await log.read(after + 1) : undefined;
-        if (standing === undefined) throw error;
-        if (standing.epoch !== this.epoch) throw new Deposed('another member has become primary');
+        if (!(isOvertaken(error) && (await isPlaced()))) throw error;
       }
     };
-    return persist(attempt, APPEND_PATIENCE_MS, this.signal, (error) => error instanceof Deposed);
+    return persist(attempt, ELECTION_PATIENCE_MS, this.signal, (error) => error instanceof Deposed);
   }
 
   async #keepLease(): Promise<void> {

@@ -14,22 +14,48 @@ export async function storeSnapshot(engine: Engine, { copies }: Link, signal: Ab
   return { id, ...(await sendSnapshot(engine, copies.pieces(id, signal))) };
 }
 
-export async function trimIfDue(engine: Engine, link: Link, retainBytes: number, signal: AbortSignal): Promise<void> {
-  const { log, registry, copies } = link;
-  const { pager } = engine.store;
-  // A snapshot costs the database's size, so one is made no more often than that much is logged.
-  const allowed = Math.max(retainBytes, pager.counts().live * pager.pageBytes);
-  const set = await registry.set.read();
-  const standing = set?.value.snapshot;
-  // Beside the documents that the log names, the store holds two snapshots, each up to twice the database's size.
-  if (set === undefined || ((await log.state()).bytes <= allowed && (await copies.bytes()) <= 6 * allowed)) return;
-  if (standing?.sequence === engine.store.sequence) return;
-  const snapshot = await storeSnapshot(engine, link, signal);
-  if ((await registry.set.replace(set.revision, { ...set.value, snapshot })) === undefined) return;
-  const state = await log.state();
-  const place = await locate(log, state, snapshot.sequence);
-  if (typeof place === 'string') return;
-  await log.trim(Math.min(place.position + 1, Math.floor((state.first + state.last) / 2)));
-  // A member may be fetching the snapshot before this one.
-  await copies.removeOutdated((await log.state()).firstAt - COPY_MARGIN_MS, [snapshot.id, standing?.id ?? ''], signal);
+/** It lasts for one term of office, which `signal` ends. */
+export class Trimmer {
+  readonly #engine: Engine;
+  readonly #link: Link;
+  readonly #retainBytes: number;
+  readonly #signal: AbortSignal;
+  /** The bytes of the copies that the last trimming had to leave. */
+  #keptBytes: number | undefined;
+
+  constructor(engine: Engine, link: Link, retainBytes: number, signal: AbortSignal) {
+    this.#engine = engine;
+    this.#link = link;
+    this.#retainBytes = retainBytes;
+    this.#signal = signal;
+  }
+
+  async trimIfDue(): Promise<void> {
+    const { log, registry, copies } = this.#link;
+    if (!(await this.#isDue())) return;
+    const set = await registry.set.read();
+    const standing = set?.value.snapshot;
+    // A primary that has been deposed and does not know it yet is behind its successor's snapshot.
+    if (set === undefined || (standing?.sequence ?? 0) >= this.#engine.store.sequence) return;
+    const snapshot = await storeSnapshot(this.#engine, this.#link, this.#signal);
+    if ((await registry.set.replace(set.revision, { ...set.value, snapshot })) === undefined) return;
+    const state = await log.state();
+    const place = await locate(log, state, snapshot.sequence);
+    if (typeof place === 'string') return;
+    await log.trim(Math.min(place.position + 1, Math.floor((state.first + state.last) / 2)));
+    // A member may be fetching the snapshot before this one.
+    const kept = [snapshot.id, standing?.id ?? ''];
+    await copies.removeOutdated((await log.state()).firstAt - COPY_MARGIN_MS, kept, this.#signal);
+    this.#keptBytes = await copies.bytes();
+  }
+
+  /** A snapshot costs the database's size, so one is made no more often than that much is logged or copied. */
+  async #isDue(): Promise<boolean> {
+    const { log, copies } = this.#link;
+    const { pager } = this.#engine.store;
+    const allowed = Math.max(this.#retainBytes, pager.counts().live * pager.pageBytes);
+    if ((await log.state()).bytes > allowed) return true;
+    // Two snapshots are kept, each up to twice the database's size.
+    return (await copies.bytes()) > (this.#keptBytes ?? 4 * allowed) + 2 * allowed;
+  }
 }

@@ -2,6 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { onAbort } from '../base/signals.ts';
 
 const RETRY_MS = 100;
+/** Long enough for NATS to elect a new leader. */
+export const ELECTION_PATIENCE_MS = 20_000;
 
 /** Ends early, and quietly, when the signal fires. */
 export async function pause(ms: number, signal: AbortSignal): Promise<void> {
