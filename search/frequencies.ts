@@ -8,6 +8,8 @@ import type { Trees } from '../nodes/trees.ts';
 import { type HeldList, labelOf } from './lists.ts';
 
 const SAMPLES = 16;
+/** So many chunks are stepped through sooner than each sample is found by its rank. */
+const STEPPED_MAX = 1024;
 
 export interface Sample {
   readonly label: Label;
@@ -27,8 +29,11 @@ export function frequencyOf(index: Tree, word: ByteString, isPrefix: boolean): F
   // A shortened word has 0xff after its beginning, and then a byte that is lower.
   const chunks = probe.rankOf(isPrefix ? `${word}\xff\xff\xff\xff\xff\xff\xff\xff\xff` : afterWord(word)) - first;
   const visited = Math.min(chunks, SAMPLES);
+  const rankAt = (turn: number): number => first + Math.floor(((turn + 0.5) * chunks) / visited);
+  /** Turns come in order, and nothing else moves the probe between them. */
   const visit = (turn: number): number => {
-    probe.seekRank(first + Math.floor(((turn + 0.5) * chunks) / visited));
+    if (turn === 0 || chunks > STEPPED_MAX) probe.seekRank(rankAt(turn));
+    else for (let rank = rankAt(turn - 1); rank < rankAt(turn); rank++) probe.next();
     return postingsIn(probe);
   };
   let size = 0;
