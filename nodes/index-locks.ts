@@ -38,8 +38,10 @@ export interface Claim {
   readonly spans: readonly Span[] | undefined;
 }
 
-interface Held extends Claim {
+interface Held {
+  readonly claim: Claim;
   readonly owner: IndexLocker;
+  readonly keys: readonly string[];
 }
 
 /** An entry that a transaction's changes may put into the indexes. It can be out of date, and is then one too many. */
@@ -96,6 +98,13 @@ function keysOf({ pattern, spans }: Claim): string[] {
   return spans?.map(({ from, isCode }) => claimKey(local, isCode ? from : from[0])) ?? [claimKey(local, '')];
 }
 
+/** Equal only for claims that are the same, among those with one pattern. No label or code holds U+0100. */
+function nameOf({ top, folder, start, spans }: Claim): string {
+  let name = `${start.id} ${folder}\0${top}${spans === undefined ? '' : '\u0100'}`;
+  for (const { from, to } of spans ?? []) name += `${from}\u0100${to}\u0100`;
+  return name;
+}
+
 /** One transaction's claims and announcements. */
 export class IndexLocker {
   readonly #shared: IndexLocks;
@@ -116,21 +125,16 @@ export class IndexLocker {
   claim(wanted: Claim, paths: readonly Path[]): void {
     const isFull = this.#claims.length >= CLAIMS_MAX;
     const claim = isFull ? { ...wanted, top: '', folder: '', spans: wanted.spans && ALL_VALUES } : wanted;
-    const name = JSON.stringify([
-      claim.top,
-      claim.folder,
-      claim.start.id,
-      claim.spans?.map(({ from, to }) => from + to),
-    ]);
+    const name = nameOf(claim);
     this.#claimed ??= new Map();
     const names = this.#claimed.get(claim.pattern) ?? new Set();
     if (names.has(name)) return;
     this.#awaitWriters(claim, paths);
     this.#claimed.set(claim.pattern, names.add(name));
-    const held = { ...claim, owner: this };
+    const held = { claim, owner: this, keys: keysOf(claim) };
     this.#claims.push(held);
     this.#shared.claimCount++;
-    for (const key of keysOf(held)) this.#shared.claims.add(key, held);
+    for (const key of held.keys) this.#shared.claims.add(key, held);
   }
 
   /** Its own changes that a claim would cover. The indexes do not have them yet. */
@@ -166,7 +170,7 @@ export class IndexLocker {
     behind.delete(this);
     waiting.delete(this);
     this.#shared.claimCount -= this.#claims.length;
-    for (const held of this.#claims.splice(0)) for (const key of keysOf(held)) claims.remove(key, held);
+    for (const held of this.#claims.splice(0)) for (const key of held.keys) claims.remove(key, held);
     for (const announcement of this.#announced?.values() ?? []) {
       const byCode = announcements.get(announcement.path);
       byCode?.remove(announcement.code, announcement);
@@ -198,7 +202,7 @@ export class IndexLocker {
     for (const local of [path.name.local, undefined]) {
       for (const values of isArrival ? [code, code[0], ''] : [code, code[0]]) {
         for (const held of this.#shared.claims.get(claimKey(local, values)) ?? []) {
-          if (held.owner === this || !this.#covers(held, change)) continue;
+          if (held.owner === this || !this.#covers(held.claim, change)) continue;
           this.#shared.waiting.set(this, { change, behind: held.owner });
           this.#await(held.owner);
         }
@@ -208,7 +212,8 @@ export class IndexLocker {
 
   #awaitClaimsAbove(): void {
     for (const claims of this.#shared.claims.values()) {
-      for (const { owner, top } of claims) if (owner !== this && this.#claimant.writes.touches(top)) this.#await(owner);
+      for (const { owner, claim } of claims)
+        if (owner !== this && this.#claimant.writes.touches(claim.top)) this.#await(owner);
     }
   }
 
