@@ -37,7 +37,7 @@ export async function clusterStatus(cluster: ClusterOptions): Promise<ClusterSta
   return (await import('../cluster/status.ts')).readStatus(cluster);
 }
 
-function checkCluster(cluster: ClusterOptions, readOnly: boolean | undefined): void {
+export function checkCluster(cluster: ClusterOptions, readOnly: boolean | undefined): void {
   checkOptions('cluster', cluster, CLUSTER_RULES);
   checkArgument('The servers of cluster', cluster.servers, CLUSTER_RULES.servers);
   checkArgument('The name of cluster', cluster.name, CLUSTER_RULES.name);

@@ -1,18 +1,19 @@
 /** The command `serve`. */
-import { readFile } from 'node:fs/promises';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { OpenOptions } from '../api/index.ts';
-import { fileError } from '../api/put-file.ts';
 import { hasCode } from '../base/errors.ts';
 import type { ServeOptions } from '../server/index.ts';
 import { withFolder } from './access.ts';
+import { addMemberFlags, clusterOptionsOf, type MemberFlags, NATS_ENVIRONMENT } from './cluster-flags.ts';
+import { readFlagFile } from './flag-files.ts';
 import { printNote, write } from './output.ts';
-import { examples, folderCommand, notEmpty, refuseUsage, repeated, wholeNumber } from './usage.ts';
+import { checkUsage, examples, folderCommand, notEmpty, refuseUsage, repeated, wholeNumber } from './usage.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 interface ServeFlags
   extends Pick<ServeOptions, 'port' | 'host' | 'readOnly'>,
+    MemberFlags,
     Pick<OpenOptions, 'cacheBytes' | 'durability' | 'fullText' | 'workers'> {
   readonly token?: readonly string[];
   readonly readToken?: readonly string[];
@@ -23,7 +24,7 @@ interface ServeFlags
 }
 
 export function addServeCommand(program: Command): void {
-  folderCommand(program, 'serve', 'share the database over HTTP')
+  const command = folderCommand(program, 'serve', 'share the database over HTTP')
     .description(
       'Share the database with other processes, and with a browser, creating it if need be. SIGTERM or Ctrl-C lets ' +
         'the work in hand end, and closes it.',
@@ -42,13 +43,16 @@ export function addServeCommand(program: Command): void {
     .addOption(
       new Option('--durability <D>', 'normal may lose the last commits to a power cut').choices(['full', 'normal']),
     )
-    .option('--full-text', 'first build the word index, if there is none; it is kept from then on')
+    .option('--full-text', 'first build the word index, if there is none; it is kept from then on');
+  addMemberFlags(command)
+    .addHelpText('after', NATS_ENVIRONMENT)
     .addHelpText(
       'after',
       examples(
         'serve ./data',
         'serve ./data --port 8080 --limit queryMs=5000',
         'serve ./data --host 0.0.0.0 --token "$TOKEN" --tls-cert cert.pem --tls-key key.pem',
+        'serve ./data --cluster nats://10.0.0.1:4222,nats://10.0.0.2:4222 --name bank',
       ),
     )
     .action(runServe);
@@ -63,20 +67,29 @@ function addLimit(text: string, known: ServeOptions['limits']): ServeOptions['li
 async function runServe(folder: string, flags: ServeFlags, command: Command): Promise<void> {
   const { cacheBytes, durability, fullText, workers, readOnly } = flags;
   // Until now other users of the machine could read a token in the list of processes.
-  if (flags.token ?? flags.readToken) process.title = 'deweydb serve';
+  if (flags.token ?? flags.readToken ?? flags.cluster?.includes('@')) process.title = 'deweydb serve';
   const options = await optionsOf(flags, command);
+  const cluster = await clusterOptionsOf(flags, command);
+  if (cluster !== undefined) {
+    const { checkCluster } = await import('../api/open.ts');
+    checkUsage(command, () => checkCluster(cluster, readOnly));
+  }
   const { checkServing, serve } = await import('../server/serve.ts');
   await checkServing(options).catch((error: unknown) => {
     if (hasCode(error, 'INVALID_ARGUMENT')) refuseUsage(command, `${error.code}: ${error.message}`);
     throw error;
   });
-  await withFolder(folder, { cacheBytes, durability, fullText, workers, readOnly }, async (db) => {
+  await withFolder(folder, { cacheBytes, durability, fullText, workers, readOnly, cluster }, async (db) => {
     const stopped = nextSignal();
     const server = await serve(db, options);
     // It goes on if nobody reads its output.
     await write(`Serving at ${server.url}\n`).catch(() => {});
+    if (db.cluster)
+      printNote(`Member ${db.cluster.member} of the replica set ${db.cluster.name}, as ${db.cluster.role}.`);
     await stopped;
     printNote('Closing. A second signal ends the process at once, and loses no commit.');
+    // The set has a new primary while this server still drains.
+    await db.cluster?.stepDown();
     await server.close();
   });
 }
@@ -84,8 +97,6 @@ async function runServe(folder: string, flags: ServeFlags, command: Command): Pr
 async function optionsOf(flags: ServeFlags, command: Command): Promise<ServeOptions> {
   const { port, host, readOnly, tlsCert, tlsKey } = flags;
   if ((tlsCert === undefined) !== (tlsKey === undefined)) refuseUsage(command, 'give both --tls-cert and --tls-key.');
-  const read = (path: string): Promise<Buffer> =>
-    readFile(path).catch((cause) => Promise.reject(fileError(path, cause)));
   return {
     port,
     host,
@@ -93,7 +104,8 @@ async function optionsOf(flags: ServeFlags, command: Command): Promise<ServeOpti
     token: flags.token ?? (process.env.DEWEYDB_TOKEN || undefined),
     readToken: flags.readToken ?? (process.env.DEWEYDB_READ_TOKEN || undefined),
     allowedHosts: flags.allowHost,
-    tls: tlsCert && tlsKey ? { cert: await read(tlsCert), key: await read(tlsKey) } : undefined,
+    advertise: flags.advertise,
+    tls: tlsCert && tlsKey ? { cert: await readFlagFile(tlsCert), key: await readFlagFile(tlsKey) } : undefined,
     limits: flags.limit,
   };
 }

@@ -1,3 +1,4 @@
+import { baseOf } from '../api/wire/address.ts';
 import { checkToken } from '../api/wire/token.ts';
 import type { Health } from '../api/wire/values.ts';
 import { invalidArgument } from '../base/errors.ts';
@@ -55,16 +56,4 @@ async function checkHealth(transport: Transport, signal: AbortSignal | undefined
   } finally {
     clearTimeout(timer);
   }
-}
-
-/** No message shows what was given, since that may hold a secret. */
-function baseOf(given: string | URL): string {
-  const url = URL.canParse(String(given)) ? new URL(given) : undefined;
-  if (url === undefined || !['http:', 'https:'].includes(url.protocol)) {
-    throw invalidArgument("A server's URL begins with http:// or https://, as in http://127.0.0.1:3399.");
-  }
-  if (url.username || url.password || url.search) {
-    throw invalidArgument("A server's URL has no user, password or query. Give the token as an option.");
-  }
-  return url.origin + url.pathname.replace(/\/+$/, '');
 }

@@ -67,6 +67,10 @@ export class Member implements Cluster, Upstream {
     return this.#options.member ?? this.#membership?.facts.memberId ?? '';
   }
 
+  get url(): string | null {
+    return this.#url;
+  }
+
   get role(): Role {
     return this.#term?.takesWrites ? 'primary' : 'replica';
   }
@@ -107,6 +111,7 @@ export class Member implements Cluster, Upstream {
 
   advertise(url: string): void {
     this.#url = url;
+    if (this.#term !== undefined) this.primary = { name: this.member, url };
     void this.#report();
   }
 

@@ -88,6 +88,8 @@ export interface Cluster {
   readonly primary: { readonly name: string; readonly url: string | null } | null;
   /** What keeps it from following or leading. */
   readonly problem: string | null;
+  /** Where clients reach this member, if it has been told. */
+  readonly url: string | null;
   /** Tells the others where clients reach this member. */
   advertise(url: string): void;
   /** Asks NATS. It fails with `IO` without a quorum. */

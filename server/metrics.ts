@@ -1,5 +1,6 @@
 /** Figures in the text format of Prometheus. Every label comes from the route table, and none from a request. */
 import type { Stats } from '../api/database.ts';
+import type { Cluster } from '../cluster/options.ts';
 import type { Route } from './route.ts';
 import type { Service } from './service.ts';
 
@@ -33,7 +34,7 @@ function family(name: string, help: string, samples: number | readonly string[],
 }
 
 export function exposition(service: Service, stats: Stats): string {
-  return [...serverFamilies(service), ...databaseFamilies(stats)].join('');
+  return [...serverFamilies(service), ...databaseFamilies(stats), ...memberFamilies(service.db.cluster)].join('');
 }
 
 function serverFamilies({ metrics, connections, lanes, sessions, bufferedBytes }: Service): string[] {
@@ -66,6 +67,16 @@ function serverFamilies({ metrics, connections, lanes, sessions, bufferedBytes }
     family('http_transactions_open', 'Transactions that last across requests.', sessions.size),
     family('http_buffered_bytes', 'Bodies and results in memory.', bufferedBytes),
     family('process_resident_bytes', 'The memory of the process.', process.memoryUsage.rss()),
+  ];
+}
+
+function memberFamilies(cluster: Cluster | null): string[] {
+  if (cluster === null) return [];
+  return [
+    family('cluster_primary', '1 on the primary, and 0 on a replica.', Number(cluster.role === 'primary')),
+    family('cluster_lag_commits', 'Commits that this member knows of and has not applied.', cluster.lag),
+    family('cluster_stale', '1 if it has been out of touch with a quorum for a lease.', Number(cluster.isStale)),
+    family('cluster_problem', '1 if something keeps it from following or leading.', Number(cluster.problem !== null)),
   ];
 }
 

@@ -9,6 +9,13 @@ const PATH_PARAMETERS = {
   transaction: 'The id of a transaction.',
 };
 
+const CONDITIONS = { 'If-Match': 'Entity tags, or *.', 'If-None-Match': 'Entity tags, or *.' };
+const READ_HEADERS = { 'Deweydb-Min-Sequence': 'The read waits until the database has this commit.' };
+const COMMIT_HEADERS = {
+  'Idempotency-Key': 'If a commit has had this key, nothing is done, and its sequence is given.',
+};
+const COMMITS = /^\/(documents|nodes|rename|update)|\/commit$/;
+
 export function describe(routes: readonly Route[]): object {
   const { version } = createRequire(import.meta.url)('deweydb/package.json') as { version: string };
   const paths: Record<string, object> = {};
@@ -37,11 +44,15 @@ function operationOf({ method, summary, access, parameters = {}, body, response 
     const schema = repeats ? { type: 'array', items: { type } } : { type };
     return { name, in: 'query', required, description, schema };
   });
-  const conditions = path.includes('{name}') ? ['If-Match', 'If-None-Match'] : [];
-  const inHeaders = conditions.map((name) => ({
+  const headers = {
+    ...(path.includes('{name}') && CONDITIONS),
+    ...(access === 'read' && READ_HEADERS),
+    ...(access === 'write' && COMMITS.test(path) && COMMIT_HEADERS),
+  };
+  const inHeaders = Object.entries(headers).map(([name, description]) => ({
     name,
     in: 'header',
-    description: 'Entity tags, or *.',
+    description,
     schema: STRING,
   }));
   return {

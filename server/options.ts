@@ -49,6 +49,8 @@ export interface ServerLimits {
   readonly connections: number;
   /** How long a client may send nothing of a request that it has begun, or take nothing of an answer. */
   readonly stallMs: number;
+  /** How long a read waits for the commit that it names. */
+  readonly catchUpMs: number;
   /** How long `close` lets requests and transactions go on. */
   readonly drainMs: number;
 }
@@ -72,6 +74,7 @@ export const DEFAULT_LIMITS: ServerLimits = {
   feeds: 256,
   connections: 10_000,
   stallMs: 300_000,
+  catchUpMs: 2_000,
   drainMs: 10_000,
 };
 
@@ -88,6 +91,8 @@ export interface ServeOptions {
   readonly readOnly?: boolean;
   /** Names besides its own by which the server is reached, as through a proxy. */
   readonly allowedHosts?: readonly string[];
+  /** For a member of a replica set: where clients reach it. By default, its own `url` or else where it listens. */
+  readonly advertise?: string;
   /** A certificate chain and its private key, as PEM. */
   readonly tls?: { readonly cert: string | Buffer; readonly key: string | Buffer };
   readonly limits?: Partial<ServerLimits>;
@@ -110,6 +115,7 @@ const SERVE_RULES: Rules<ServeOptions> = {
   readToken: A_SECRET,
   readOnly: A_BOOLEAN,
   allowedHosts: STRINGS,
+  advertise: A_SECRET,
   tls: A_SECRET,
   limits: A_PLAIN_OBJECT,
   onError: A_FUNCTION,

@@ -34,11 +34,11 @@ export function splitPair(pair: string): [name: string, value: string] {
   return at === -1 ? [pair, ''] : [pair.slice(0, at), pair.slice(at + 1)];
 }
 
-export function decoded(text: string): string {
+export function decoded(text: string, what = 'The URL'): string {
   try {
     return decodeURIComponent(text);
   } catch {
-    throw invalidArgument('The URL is not percent-encoded UTF-8. Write a percent sign as %25.');
+    throw invalidArgument(`${what} is not percent-encoded UTF-8. Write a percent sign as %25.`);
   }
 }
 

@@ -5,7 +5,8 @@ export const STRING: Schema = { type: 'string' };
 export const INTEGER: Schema = { type: 'integer' };
 export const BOOLEAN: Schema = { type: 'boolean' };
 export const BYTES: Schema = { type: 'string', contentMediaType: 'application/octet-stream' };
-const STRING_OR_NULL: Schema = { type: ['string', 'null'] };
+export const STRING_OR_NULL: Schema = { type: ['string', 'null'] };
+export const INTEGER_OR_NULL: Schema = { type: ['integer', 'null'] };
 
 export function arrayOf(items: Schema): Schema {
   return { type: 'array', items };
@@ -69,6 +70,7 @@ export const NAMED_SCHEMAS: Readonly<Record<Parameters<typeof named>[0], Schema>
     'line?': INTEGER,
     'column?': INTEGER,
     'module?': STRING,
+    'primary?': STRING_OR_NULL,
   }),
 };
 

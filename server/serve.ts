@@ -1,10 +1,12 @@
 /** Starts a server on an open database, and closes it. */
 import { lookup } from 'node:dns/promises';
 import { type AddressInfo, isIPv6, type Socket } from 'node:net';
+import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createSecureContext } from 'node:tls';
 import fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
 import { Database } from '../api/database.ts';
+import { baseOf } from '../api/wire/address.ts';
 import { DeweyError, invalidArgument, ioError } from '../base/errors.ts';
 import { wrongArgument } from '../base/options.ts';
 import { checkServeOptions, DEFAULT_PORT, type ServeOptions } from './options.ts';
@@ -15,8 +17,13 @@ import { Service } from './service.ts';
 import { Tokens } from './tokens.ts';
 
 const DRAIN_POLL_MS = 10;
+/** No client can connect to these. */
+const EVERY_ADDRESS = ['0.0.0.0', '::'];
 /** Until its headers have come, nobody knows whether a client has a token. */
 const HEADERS_MS_MAX = 30_000;
+
+/** What earlier servers have advertised of their own accord, and a later one replaces. */
+const derivedUrls = new WeakMap<Database, string>();
 
 export interface Server extends AsyncDisposable {
   /** Such as `http://127.0.0.1:3399`. */
@@ -28,7 +35,8 @@ export interface Server extends AsyncDisposable {
 /** Shares an open database over HTTP. The caller goes on using it, and closes it after the server. */
 export async function serve(db: Database, options: ServeOptions = {}): Promise<Server> {
   if (!(db instanceof Database)) throw wrongArgument('The database of serve', 'one that open has given', db);
-  const { host, address, tokens, origins } = await checkServing(options);
+  const { advertise = givenUrlOf(db) } = options;
+  const { host, address, tokens, origins } = await checkServing({ ...options, advertise });
   const { port = DEFAULT_PORT } = options;
   const closer = new AbortController();
   db.engine.health.checkReadable();
@@ -44,8 +52,17 @@ export async function serve(db: Database, options: ServeOptions = {}): Promise<S
     closed ??= drain(app, service);
     return closed;
   };
-  const authority = `${isIPv6(host) ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
-  return { url: `${options.tls ? 'https' : 'http'}://${authority}`, close, [Symbol.asyncDispose]: close };
+  const urlOf = (name: string): string =>
+    `${options.tls ? 'https' : 'http'}://${isIPv6(name) ? `[${name}]` : name}:${(app.server.address() as AddressInfo).port}`;
+  const own = baseOf(advertise ?? urlOf(EVERY_ADDRESS.includes(address) ? hostname() : host));
+  db.cluster?.advertise(own);
+  if (advertise === undefined) derivedUrls.set(db, own);
+  return { url: urlOf(host), close, [Symbol.asyncDispose]: close };
+}
+
+function givenUrlOf(db: Database): string | undefined {
+  const url = db.cluster?.url ?? undefined;
+  return url === derivedUrls.get(db) ? undefined : url;
 }
 
 /** It needs no database, so that the command line creates none for options that are refused. */
@@ -55,6 +72,7 @@ export async function checkServing(
   checkServeOptions(options);
   const { host = '127.0.0.1', tls } = options;
   const tokens = new Tokens(options);
+  const advertised = options.advertise === undefined ? [] : [new URL(baseOf(options.advertise)).hostname];
   if (tls !== undefined) checkTls(tls);
   // The address is what is judged and what is listened on, whatever its name suggests.
   const { address } = await lookup(host).catch((cause: unknown) => {
@@ -65,7 +83,12 @@ export async function checkServing(
       `Other machines can reach ${host}, so the server needs a token: give --token or DEWEYDB_TOKEN.`,
     );
   }
-  return { host, address, tokens, origins: new Origins(host, isLoopback(address), options.allowedHosts) };
+  // Naming hosts turns the check on, which an advertised URL alone must not do for other addresses.
+  const isChecked = isLoopback(address) || Boolean(options.allowedHosts?.length);
+  const allowed = isChecked
+    ? [...(options.allowedHosts ?? []), ...advertised.filter((name) => !name.startsWith('['))]
+    : undefined;
+  return { host, address, tokens, origins: new Origins(host, isLoopback(address), allowed) };
 }
 
 function checkTls(tls: NonNullable<ServeOptions['tls']>): void {

@@ -2,10 +2,11 @@
 import type { FastifyReply } from 'fastify';
 import type { Database } from '../api/database.ts';
 import type { Health } from '../api/wire/values.ts';
-import { DeweyError, hasCode, throwIfAborted } from '../base/errors.ts';
+import { type DeweyError, hasCode, throwIfAborted } from '../base/errors.ts';
 import { Call, JSON_TYPE, TEXT_TYPE } from './call.ts';
 import { Connections } from './connections.ts';
 import { Lane } from './lane.ts';
+import { catchUp, markFreshness, memberHealth, problemOn } from './member.ts';
 import { Metrics } from './metrics.ts';
 import { limitsOf, type ServeOptions, type ServerLimits } from './options.ts';
 import type { Origins } from './origins.ts';
@@ -81,6 +82,9 @@ export class Service {
       const turn = lane?.enter(call.signal);
       if (turn !== undefined) await turn;
       entered = lane;
+      const behind = catchUp(call);
+      if (behind !== undefined) await behind;
+      markFreshness(call);
       throwIfAborted(call.signal);
       const result = await route.handle(call);
       if (!reply.sent) await sendResult(call, result);
@@ -99,7 +103,7 @@ export class Service {
   refuse(error: unknown, reply: FastifyReply): void {
     this.report(error);
     if (reply.sent) return void reply.raw.destroy();
-    const problem = problemOf(error);
+    const problem = problemOn(this.db.cluster, error);
     if (problem.status === 401) reply.header('www-authenticate', 'Bearer realm="deweydb"');
     if (problem.status === 503) reply.header('retry-after', '1');
     reply.removeHeader('etag').removeHeader('content-length').removeHeader('content-disposition');
@@ -110,7 +114,10 @@ export class Service {
   health(): Health {
     const { health } = this.db.engine;
     health.checkReadable();
-    return { role: 'standalone', sequence: this.db.sequence, writable: health.canWrite && !this.#isReadOnly };
+    const { cluster, sequence } = this.db;
+    const role = cluster?.role ?? 'standalone';
+    const writable = health.canWrite && !this.#isReadOnly && role !== 'replica';
+    return { role, sequence, writable, ...(cluster && memberHealth(cluster)) };
   }
 
   /** Passes on a failure that is no fault of the request. */
@@ -136,7 +143,7 @@ export class Service {
 
   #onlyReads(): DeweyError {
     const cause = this.#isReadOnly ? 'This server only reads' : 'This token only reads';
-    return new DeweyError('READ_ONLY', `${cause}. Changes and transactions need one that may write.`);
+    return new Refusal(403, 'READ_ONLY', `${cause}. Changes and transactions need one that may write.`);
   }
 
   #laneOf({ lane = 'work' }: Route, call: Call): Lane | undefined {

@@ -67,8 +67,8 @@ export class Session {
   }
 
   /** Asking again gives the same answer, for a client that has lost the first. */
-  commit(): Promise<number> {
-    this.#outcome ??= this.core.commit().finally(this.#end);
+  commit(idempotencyKey: string | undefined): Promise<number> {
+    this.#outcome ??= this.core.commit(idempotencyKey).finally(this.#end);
     return this.#outcome;
   }
 

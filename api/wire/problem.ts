@@ -10,4 +10,6 @@ export interface Problem {
   readonly column?: number;
   /** The library module that `line` is in. */
   readonly module?: string;
+  /** From a member that is not the primary: the URL of the one that is, if it knows. */
+  readonly primary?: string | null;
 }

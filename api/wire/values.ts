@@ -27,10 +27,20 @@ export interface WireHandle extends Pick<NodeFacts<string>, 'document' | 'nodeId
 
 export type WireValue = string | number | boolean | null | Tagged | readonly WireValue[];
 
-export interface Health {
+export interface MemberHealth {
+  readonly set: string;
+  readonly member: string;
+  /** The set may have commits that it does not know of. */
+  readonly stale: boolean;
+  readonly lag: number;
+  /** The URL of the holder of the lease, as last seen. */
+  readonly primary: string | null;
+}
+
+export interface Health extends Partial<MemberHealth> {
   readonly role: 'standalone' | 'primary' | 'replica';
   readonly sequence: number;
-  /** False if it only reads, or has stopped writing after a failure of the disk. */
+  /** False if it only reads, is a replica, or has stopped writing after a failure of the disk. */
   readonly writable: boolean;
 }
 

@@ -69,7 +69,7 @@ export const DOCUMENT_ROUTES: readonly Route[] = [
     summary: 'Remove a document or binary file, or a collection with all that is in it.',
     access: 'write',
     parameters: WRITING,
-    response: json({ 'sequence?': INTEGER, removed: INTEGER }),
+    response: json({ 'sequence?': INTEGER, 'removed?': INTEGER }),
     handle: remove,
   },
   {

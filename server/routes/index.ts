@@ -1,6 +1,7 @@
 import type { Route } from '../route.ts';
 import { WORKBENCH_ROUTES } from '../workbench/index.ts';
 import { CHANGES_ROUTE } from './changes.ts';
+import { CLUSTER_ROUTES } from './cluster.ts';
 import { DOCUMENT_ROUTES } from './documents.ts';
 import { MAINTENANCE_ROUTES } from './maintenance.ts';
 import { NODE_ROUTES } from './nodes.ts';
@@ -17,6 +18,7 @@ export const ROUTES: readonly Route[] = [
   ...TRANSACTION_ROUTES,
   CHANGES_ROUTE,
   ...MAINTENANCE_ROUTES,
+  ...CLUSTER_ROUTES,
   ...STATUS_ROUTES,
   ...WORKBENCH_ROUTES,
 ];

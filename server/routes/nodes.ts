@@ -35,7 +35,7 @@ export const NODE_ROUTES: readonly Route[] = [
     access: 'write',
     parameters: WRITING,
     body: json(methodCallSchema(HANDLE_METHODS)),
-    response: json({ result: named('Value'), 'sequence?': INTEGER }),
+    response: json({ 'result?': named('Value'), 'sequence?': INTEGER }),
     handle: (call) => callNode(call, methodCallOf(call)),
   },
   {

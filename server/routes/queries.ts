@@ -13,7 +13,7 @@ import { encodedItems } from '../../api/wire/results.ts';
 import { invalidArgument } from '../../base/errors.ts';
 import { A_BOOLEAN, aWholeNumber, type Rules } from '../../base/options.ts';
 import { type Call, JSON_TYPE, LINES_TYPE, TEXT_TYPE } from '../call.ts';
-import { commit } from '../commits.ts';
+import { commit, refuseKey } from '../commits.ts';
 import { problemOf } from '../problems.ts';
 import { onMainThread, QUERY_PARAMETERS, queryOf } from '../queries.ts';
 import type { Parameter, Route } from '../route.ts';
@@ -203,6 +203,7 @@ async function serialize(call: Call): Promise<unknown> {
 async function update(call: Call): Promise<object> {
   const { session } = call;
   if (session !== undefined) {
+    refuseKey(call);
     const given = queryOf(call, 'update', QUERY_RULES);
     const { transaction } = session;
     await session.changing(call.gone, () =>
@@ -211,7 +212,8 @@ async function update(call: Call): Promise<object> {
     return { changed: transaction.hasChanges };
   }
   const given = queryOf(call, 'update', UPDATE_RULES);
-  const { sequence, result: changed } = await onMainThread(call, given, (options) => {
+  // Only a commit that changed something leaves its key behind.
+  const { sequence, result: changed = true } = await onMainThread(call, given, (options) => {
     const update = new LockingCall(call.db.engine, given.text, options);
     return commit(call, options, (transaction, core) => update.update(core).then(() => transaction.hasChanges));
   });

@@ -2,7 +2,7 @@
 import { exposition } from '../metrics.ts';
 import { describe } from '../openapi.ts';
 import type { Route } from '../route.ts';
-import { BOOLEAN, INTEGER, json, STRING } from '../schemas.ts';
+import { BOOLEAN, INTEGER, json, STRING, STRING_OR_NULL } from '../schemas.ts';
 
 export const STATUS_ROUTES: readonly Route[] = [
   {
@@ -11,7 +11,16 @@ export const STATUS_ROUTES: readonly Route[] = [
     summary: 'Tell whether the server is ready. It fails once the server is closing, or the database has stopped.',
     access: 'public',
     lane: 'none',
-    response: json({ role: { enum: ['standalone', 'primary', 'replica'] }, sequence: INTEGER, writable: BOOLEAN }),
+    response: json({
+      role: { enum: ['standalone', 'primary', 'replica'] },
+      sequence: INTEGER,
+      writable: BOOLEAN,
+      'set?': STRING,
+      'member?': STRING,
+      'stale?': BOOLEAN,
+      'lag?': INTEGER,
+      'primary?': STRING_OR_NULL,
+    }),
     handle: ({ service }) => service.health(),
   },
   {

@@ -4,7 +4,7 @@ import { A_BOOLEAN, A_STRING, checkArgument, checkOptions, oneOf, type Rules } f
 import { onAbort } from '../../base/signals.ts';
 import type { TransactionOptions } from '../../txn/settings.ts';
 import { type Call, LINES_TYPE } from '../call.ts';
-import { transactionOptions } from '../commits.ts';
+import { idempotencyKeyOf, refuseKey, transactionOptions } from '../commits.ts';
 import { callHandle, HANDLE_METHODS, type MethodCall, methodCallOf, methodCallSchema } from '../handle-calls.ts';
 import { heartbeats } from '../heartbeats.ts';
 import { decodeInput } from '../inputs.ts';
@@ -51,6 +51,7 @@ export const TRANSACTION_ROUTES: readonly Route[] = [
     response: json({ result: named('Value') }),
     handle: async (call) => {
       const session = call.session as Session;
+      refuseKey(call);
       const method = methodCallOf(call);
       return { result: session.encode(await session.changing(call.gone, () => callIn(session, method))) };
     },
@@ -61,7 +62,7 @@ export const TRANSACTION_ROUTES: readonly Route[] = [
     summary: 'Commit. Asking again soon after gives the same answer.',
     access: 'write',
     response: json({ sequence: INTEGER }),
-    handle: async ({ session }) => ({ sequence: await (session as Session).commit() }),
+    handle: async (call) => ({ sequence: await (call.session as Session).commit(idempotencyKeyOf(call)) }),
   },
   {
     method: 'DELETE',
