@@ -1,3 +1,6 @@
+import { clusterCommits } from './cluster/commits.ts';
+import { clusterFailover } from './cluster/failover.ts';
+import { clusterOneChange } from './cluster/one-change.ts';
 import { churn } from './concurrency/churn.ts';
 import { hotSpots } from './concurrency/hot-spots.ts';
 import { inserts, middle } from './concurrency/inserts.ts';
@@ -40,5 +43,6 @@ export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   planner: [xmark, michigan, lookup, findAndChange, joinOrders, advise, longQuery, parallelTwig],
   search: [topTen, withinPath, wordIndex],
   server: [serverLookups, serverUpdates, serverTransfers, serverFlood],
+  cluster: [clusterFailover, clusterCommits, clusterOneChange],
   storage: [xmarkStorage, kanjidicStorage, oneNode],
 };
