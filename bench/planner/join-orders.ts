@@ -3,7 +3,8 @@
  * asked twice, with variables that make first one end and then the other the place to start.
  *
  * Each query's time is the least of its rounds, which are interleaved, since the slowest of 576 medians would measure the
- * machine's noise. Every order must give the same rows as the join worked out from the file's text.
+ * machine's noise. For the same reason, further rounds go to those that are then the slowest and the fastest alike.
+ * Every order must give the same rows as the join worked out from the file's text.
  */
 import assert from 'node:assert/strict';
 import { readFileSync, statSync } from 'node:fs';
@@ -17,6 +18,8 @@ import { xmarkOfSize } from '../inputs/xmark.ts';
 
 const NAME = 'auction.xml';
 const SPREAD_MAX = 2;
+const EXTREMES = 24;
+const ROUNDS_OF_EXTREMES = 12;
 
 const LOOPS = [
   'for $buyer in /site/people/person',
@@ -77,8 +80,10 @@ export async function timeOrders(run: {
   );
   const database = await open(run.folder, { create: false });
   const least = texts.map(() => Number.POSITIVE_INFINITY);
-  for (let round = 0; round < run.rounds; round++) {
-    for (const [index, text] of texts.entries()) {
+  for (let round = 0; round < run.rounds + ROUNDS_OF_EXTREMES; round++) {
+    const ranked = [...texts.keys()].sort((left, right) => least[left] - least[right]);
+    for (const index of round < run.rounds ? texts.keys() : ranked.toSpliced(EXTREMES, texts.length - 2 * EXTREMES)) {
+      const text = texts[index];
       let rows: string[] = [];
       const elapsedMs = await timeMs(async () => {
         rows = await database.read((snapshot) =>
