@@ -17,7 +17,7 @@ import { during, runClients } from '../harness/load.ts';
 import { Random } from '../inputs/random.ts';
 import { peopleIn, xmarkOfSize } from '../inputs/xmark.ts';
 
-const NAME = 'auction.xml';
+export const NAME = 'auction.xml';
 export const CLIENTS = 64;
 const RATIO_MIN = 10;
 export const UPDATE = `declare variable $id external; declare variable $turn external;
@@ -34,7 +34,7 @@ export interface Work {
 /** The names that the changed people must have, by id. */
 export type Names = Map<string, string>;
 
-export function workFor(context: Context, file: string): Work {
+function workFor(context: Context, file: string): Work {
   const people = peopleIn(file);
   const order = new Random(1).permutation(people.length - (people.length % CLIENTS));
   const ids = Array.from(order, (index) => people[index].id);
@@ -88,25 +88,45 @@ async function changeInBasex(basex: Basex, file: string, work: Work): Promise<nu
   return perSecond;
 }
 
+/** Each side gives its updates a second. */
+interface Contest {
+  title(bytes: number): string;
+  readonly peerName: string;
+  readonly ratioMin: number;
+  ours(work: Work, folder: string): Promise<number>;
+  peer(work: Work, file: string): Promise<number>;
+}
+
+export async function compare(context: Context, contest: Contest): Promise<Row[]> {
+  const { peerName, ratioMin } = contest;
+  const rows: Row[] = [];
+  for (const megabytes of context.scales(context.size(10, 0.5), context.size(110, 1))) {
+    const [folder, file] = [context.freshPath(), xmarkOfSize(context.options, megabytes)];
+    const work = workFor(context, file);
+    await context.prepare(DATABASE_TASKS, storeFile, { folder, name: NAME, file });
+    const ours = await contest.ours(work, folder);
+    const row = { work: contest.title(statSync(file).size), ours: rate(ours) };
+    if (context.options.alone) {
+      rows.push(row);
+      continue;
+    }
+    const peer = await contest.peer(work, file);
+    const [ratio, target] = [times(ours / peer), `at least ${times(ratioMin)}`];
+    rows.push({ ...row, peer: `${peerName}: ${rate(peer)}`, ratio, target, result: verdict(ours >= ratioMin * peer) });
+  }
+  return rows;
+}
+
 export const findAndChange: Benchmark = {
   name: 'find-and-change',
   summary: 'Finding a node by id and changing it as one durable update, 64 clients, against BaseX',
   async run(context) {
-    const rows: Row[] = [];
-    for (const megabytes of context.scales(context.size(10, 0.5), context.size(110, 1))) {
-      const [folder, file] = [context.freshPath(), xmarkOfSize(context.options, megabytes)];
-      const work = workFor(context, file);
-      await context.prepare(DATABASE_TASKS, storeFile, { folder, name: NAME, file });
-      const ours = await context.measure(import.meta.url, changeInDewey, { ...work, folder });
-      const row = { work: `Find by id and change in ${size(statSync(file).size)}, 64 clients`, ours: rate(ours) };
-      if (context.options.alone) {
-        rows.push(row);
-        continue;
-      }
-      const peer = await Basex.use(context, (basex) => changeInBasex(basex, file, work));
-      const [ratio, target] = [times(ours / peer), `at least ${times(RATIO_MIN)}`];
-      rows.push({ ...row, peer: `BaseX: ${rate(peer)}`, ratio, target, result: verdict(ours >= RATIO_MIN * peer) });
-    }
-    return rows;
+    return compare(context, {
+      title: (bytes) => `Find by id and change in ${size(bytes)}, 64 clients`,
+      peerName: 'BaseX',
+      ratioMin: RATIO_MIN,
+      ours: (work, folder) => context.measure(import.meta.url, changeInDewey, { ...work, folder }),
+      peer: (work, file) => Basex.use(context, (basex) => changeInBasex(basex, file, work)),
+    });
   },
 };

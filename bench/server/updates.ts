@@ -7,27 +7,24 @@
  * rate counts.
  */
 import assert from 'node:assert/strict';
-import { statSync } from 'node:fs';
 import { connect } from 'deweydb/client';
-import { type Benchmark, type Row, verdict } from '../harness/benchmark.ts';
-import { DATABASE_TASKS, storeFile } from '../harness/database.ts';
-import { rate, size, times } from '../harness/format.ts';
+import type { Benchmark } from '../harness/benchmark.ts';
+import { size } from '../harness/format.ts';
 import { during, runClients } from '../harness/load.ts';
-import { xmarkOfSize } from '../inputs/xmark.ts';
 import {
   CHANGED,
   CLIENTS,
+  compare,
+  NAME,
   type Names,
   record,
   UPDATE,
   verify,
   type Work,
-  workFor,
 } from '../planner/find-and-change.ts';
 import { withBasexServer, withDewey } from './servers.ts';
 import { ask, BasexSession, openWires } from './wires.ts';
 
-const NAME = 'auction.xml';
 const RATIO_MIN = 3;
 
 type Update = (client: number, id: string, turn: number) => Promise<void>;
@@ -80,31 +77,14 @@ export const serverUpdates: Benchmark = {
   name: 'server-updates',
   summary: 'Durable updates over 64 connections, against basexserver',
   async run(context) {
-    const rows: Row[] = [];
-    for (const megabytes of context.scales(context.size(10, 0.5), context.size(110, 1))) {
-      const [folder, file] = [context.freshPath(), xmarkOfSize(context.options, megabytes)];
-      const work = workFor(context, file);
-      await context.prepare(DATABASE_TASKS, storeFile, { folder, name: NAME, file });
-      const ours = await withDewey(context, folder, ({ port }) =>
-        context.prepare(import.meta.url, updateDewey, { ...work, port }),
-      );
-      const row = { work: `Durable updates in ${size(statSync(file).size)}, 64 connections`, ours: rate(ours) };
-      if (context.options.alone) {
-        rows.push(row);
-        continue;
-      }
-      const peer = await withBasexServer(context, ({ port }) =>
-        context.prepare(import.meta.url, updateBasex, { ...work, port, file }),
-      );
-      const [ratio, target] = [times(ours / peer), `at least ${times(RATIO_MIN)}`];
-      rows.push({
-        ...row,
-        peer: `basexserver: ${rate(peer)}`,
-        ratio,
-        target,
-        result: verdict(ours >= RATIO_MIN * peer),
-      });
-    }
-    return rows;
+    return compare(context, {
+      title: (bytes) => `Durable updates in ${size(bytes)}, 64 connections`,
+      peerName: 'basexserver',
+      ratioMin: RATIO_MIN,
+      ours: (work, folder) =>
+        withDewey(context, folder, ({ port }) => context.prepare(import.meta.url, updateDewey, { ...work, port })),
+      peer: (work, file) =>
+        withBasexServer(context, ({ port }) => context.prepare(import.meta.url, updateBasex, { ...work, port, file })),
+    });
   },
 };
