@@ -3,14 +3,14 @@ import { replaceFile } from '../api/write-file.ts';
 import { RealDisk } from '../disk/real-disk.ts';
 import { checkEmpty } from '../txn/backup.ts';
 import { DATA_FILE } from '../txn/folder.ts';
-import type { Transport } from './transport.ts';
+import type { Router } from './router.ts';
 
 /** Gives the last commit in the copy. */
-export async function downloadBackup(transport: Transport, folder: string): Promise<number> {
+export async function downloadBackup(router: Router, folder: string): Promise<number> {
   const disk = new RealDisk(folder);
   checkEmpty(disk);
   await disk.createFolder();
-  const answer = await transport.open({ method: 'GET', path: '/backup', headers: { prefer: 'processing' } });
+  const answer = await router.open({ method: 'GET', path: '/backup', headers: { prefer: 'processing' } });
   await replaceFile(join(folder, DATA_FILE), answer.chunks(), { older: undefined, sync: true }).finally(answer.close);
   await disk.syncFolder();
   return Number(answer.headers.get('deweydb-sequence'));

@@ -1,6 +1,8 @@
+import { stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import {
   A_PATH,
+  AN_IDEMPOTENCY_KEY,
   CHANGES_RULES,
   COMMIT_RULES,
   COMPACT_RULES,
@@ -61,6 +63,7 @@ import type { PrintedPiece, WireValue } from '../api/wire/values.ts';
 import { hasCode, invalidArgument } from '../base/errors.ts';
 import { A_FUNCTION, checkArgument, checkOptions } from '../base/options.ts';
 import { untilAborted } from '../base/signals.ts';
+import type { ClusterStatus } from '../cluster/options.ts';
 import { joinText } from '../nodes/node-cursor.ts';
 import { notXml } from '../nodes/reading.ts';
 import type { Space } from '../nodes/space.ts';
@@ -74,12 +77,15 @@ import { TRANSACTION_DEFAULTS, type TransactionOptions } from '../txn/settings.t
 import type { StatsOptions } from '../txn/stats.ts';
 import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
+import { findCommitRequest } from './commit.ts';
 import { exportSourceOf, putFiles } from './files.ts';
+import { A_READ_FROM, type ReadFrom } from './read-from.ts';
 import { documentPath, lockTimeoutOf, putting, queryRequest, type Remote } from './requests.ts';
+import type { Router } from './router.ts';
 import { Session } from './session.ts';
 import { commitsOf, jsonLines, Stoppable } from './streams.ts';
 import { RemoteTransaction } from './transaction.ts';
-import { type Answer, bytesOf, clientClosed, type Request, type Transport } from './transport.ts';
+import { type Answer, bytesOf, clientClosed, type Request, Unanswered } from './transport.ts';
 import { decodeResult } from './values.ts';
 
 /** For work that may take longer than fetch would wait in silence. */
@@ -87,34 +93,61 @@ const PATIENT = { prefer: 'processing' };
 
 /** A database on a server. Each call means what it does on a `Database`; docs/server.md lists the few differences. */
 export class RemoteDatabase implements AsyncDisposable {
-  readonly #transport: Transport;
-  readonly #sessions = new Set<Session>();
+  readonly #router: Router;
+  readonly #sessions: Set<Session>;
   #indexes: IndexOptions;
 
   /** @internal */
-  constructor(transport: Transport, indexes: IndexOptions) {
-    this.#transport = transport;
+  constructor(router: Router, indexes: IndexOptions, sessions = new Set<Session>()) {
+    this.#router = router;
+    this.#sessions = sessions;
     this.#indexes = indexes;
   }
 
+  /** In a replica set, that of the primary as last known. */
   get url(): string {
-    return this.#transport.url;
+    return this.#router.url;
   }
 
   /** The last commit that this client has heard of. */
   get sequence(): number {
-    return this.#transport.sequence;
+    return this.#router.shared.sequence;
+  }
+
+  /** The last answer came from a member that was out of touch with its set, and may lack commits of others. */
+  get isStale(): boolean {
+    return this.#router.shared.isStale;
+  }
+
+  /** The same client with its reads sent elsewhere. Each sees the other's writes, and closing one closes both. */
+  readingFrom(readFrom: ReadFrom): RemoteDatabase {
+    checkArgument('The place of readingFrom', readFrom, A_READ_FROM);
+    return new RemoteDatabase(this.#router.readingFrom(readFrom), this.#indexes, this.#sessions);
   }
 
   put(name: string, source: XmlSource | XmlFragment, options?: Remote<PutOptions>): Promise<CommitResult> {
-    return putting(name, sourceOf(source), false, options, async (prepare) => this.#commit(await prepare()));
+    return this.store(name, sourceOf(source), false, options);
+  }
+
+  /** @internal With `reopen`, a stream too can be sent again. */
+  store(
+    name: string,
+    source: XmlSource,
+    binary: boolean,
+    options: PutOptions | undefined,
+    reopen?: () => XmlSource,
+  ): Promise<CommitResult> {
+    return putting(name, source, binary, options, async (prepare) => this.#commit(await prepare()), reopen);
   }
 
   /** From a file on this machine. */
   async putFile(name: string, path: string | URL, options?: Remote<PutFileOptions>): Promise<CommitResult> {
     checkArgument('The file of putFile', path, A_PATH);
     checkOptions<PutFileOptions>('putFile', options, PUT_FILE_RULES);
-    return this.put(name, readFile(pathOf(path)), options);
+    const reopen = (): XmlSource => readFile(pathOf(path));
+    // A pipe does not start again.
+    const isFile = (await stat(pathOf(path)).catch(() => undefined))?.isFile();
+    return this.store(name, reopen(), false, options, isFile ? reopen : undefined);
   }
 
   async putFolder(folder: string | URL, options?: Remote<PutFolderOptions>): Promise<PutFolderResult> {
@@ -129,7 +162,7 @@ export class RemoteDatabase implements AsyncDisposable {
   }
 
   putBinary(name: string, source: XmlSource, options?: PutBinaryOptions): Promise<CommitResult> {
-    return putting(name, source, true, options, async (prepare) => this.#commit(await prepare()));
+    return this.store(name, source, true, options);
   }
 
   async get(name: string, options?: GetOptions): Promise<string> {
@@ -159,14 +192,14 @@ export class RemoteDatabase implements AsyncDisposable {
   async exportFile(name: string, path: string | URL, options?: ExportFileOptions): Promise<void> {
     checkArgument('The file of exportFile', path, A_PATH);
     checkExportFileOptions(options);
-    return exportFile(exportSourceOf(this, this.#transport), name, pathOf(path), options ?? {});
+    return exportFile(exportSourceOf(this, this.#router), name, pathOf(path), options ?? {});
   }
 
   /** Each document comes from a snapshot of its own. `backup` copies them all from one. */
   async exportFolder(folder: string | URL, options?: ExportFolderOptions): Promise<ExportFolderResult> {
     checkArgument('The folder of exportFolder', folder, A_PATH);
     checkExportFolderOptions(options);
-    return exportFolder(exportSourceOf(this, this.#transport), pathOf(folder), options ?? {});
+    return exportFolder(exportSourceOf(this, this.#router), pathOf(folder), options ?? {});
   }
 
   async list(prefix = ''): Promise<DocumentInfo[]> {
@@ -191,7 +224,7 @@ export class RemoteDatabase implements AsyncDisposable {
   }
 
   async query<Item = QueryValue>(text: string, options?: Remote<QueryOptions>): Promise<Item[]> {
-    const { items } = await this.#transport.json<{ items: WireValue }>(
+    const { items } = await this.#router.json<{ items: WireValue }>(
       queryRequest<QueryOptions>('query', text, options, QUERY_RULES),
     );
     return decodeResult(items) as Item[];
@@ -220,30 +253,28 @@ export class RemoteDatabase implements AsyncDisposable {
   }
 
   async serialize(text: string, options?: Remote<SerializeOptions>): Promise<string> {
-    const answer = await this.#transport.open(
-      queryRequest<SerializeOptions>('serialize', text, options, SERIALIZE_RULES),
-    );
+    const answer = await this.#router.open(queryRequest<SerializeOptions>('serialize', text, options, SERIALIZE_RULES));
     return (await bytesOf(answer)).toString();
   }
 
   async explain(text: string, options?: Remote<ExplainOptions>): Promise<Plan> {
-    return new Plan(await this.#transport.json(queryRequest<ExplainOptions>('explain', text, options, EXPLAIN_RULES)));
+    return new Plan(await this.#router.json(queryRequest<ExplainOptions>('explain', text, options, EXPLAIN_RULES)));
   }
 
   async search(words: string, options: SearchOptions = {}): Promise<SearchResult> {
     checkSearch(words, options);
     const { signal, timeoutMs = Infinity, ...rest } = options;
     const parameters = { ...rest, words, timeoutMs: timeoutMs < 1e15 ? Math.floor(timeoutMs) : undefined };
-    return this.#transport.json({ method: 'GET', path: '/search', parameters, signal });
+    return this.#router.json({ method: 'GET', path: '/search', parameters, signal });
   }
 
   async complete(text: string, options?: CompleteOptions): Promise<Completions> {
-    return this.#transport.json(queryRequest('complete', text, options, COMPLETE_RULES));
+    return this.#router.json(queryRequest('complete', text, options, COMPLETE_RULES));
   }
 
   async relax(text: string, options?: Remote<RelaxOptions>): Promise<Relaxation[]> {
     const request = queryRequest<RelaxOptions>('relax', text, options, RELAX_RULES);
-    return (await this.#transport.json<{ relaxations: Relaxation[] }>(request)).relaxations;
+    return (await this.#router.json<{ relaxations: Relaxation[] }>(request)).relaxations;
   }
 
   async update(text: string, options?: Remote<UpdateOptions>): Promise<CommitResult> {
@@ -252,7 +283,7 @@ export class RemoteDatabase implements AsyncDisposable {
 
   /** @internal For the command line. With other writers about, the sequence alone does not tell of a change. */
   updateAndTell(text: string, options?: UpdateOptions): Promise<CommitResult & { readonly changed: boolean }> {
-    return this.#transport.json(queryRequest('update', text, options, UPDATE_RULES));
+    return this.#router.json(queryRequest('update', text, options, UPDATE_RULES));
   }
 
   async transaction<Result>(
@@ -261,16 +292,22 @@ export class RemoteDatabase implements AsyncDisposable {
   ): Promise<Result> {
     checkArgument('The body of a transaction', body, A_FUNCTION);
     checkOptions('transaction', options, TRANSACTION_RULES);
+    const { failoverMs } = this.#router;
+    // All attempts have one key, so that not even a deposed primary's word can make two of them commit.
+    const idempotencyKey = this.#router.keyFor(undefined);
     let retryOf: string | undefined;
+    let deadline: number | undefined;
     for (let retries = options?.retries ?? TRANSACTION_DEFAULTS.retries; ; retries--) {
       const session = this.#begin(options, retryOf);
       try {
         const result = await untilAborted(body(new RemoteTransaction(session, true)), options?.signal);
-        await session.commit();
+        await session.commit(idempotencyKey);
         return result;
       } catch (error) {
         await session.rollBack();
-        if (!hasCode(session.failure, 'DEADLOCK') || retries === 0) throw error;
+        if (session.wasInterrupted) deadline ??= performance.now() + failoverMs;
+        const mayMove = session.wasInterrupted && performance.now() < (deadline as number);
+        if (!(mayMove || hasCode(session.failure, 'DEADLOCK')) || retries === 0) throw error;
         retryOf = await session.id;
       }
     }
@@ -282,11 +319,34 @@ export class RemoteDatabase implements AsyncDisposable {
     return new RemoteTransaction(this.#begin(options, undefined), false);
   }
 
+  /** The commit that had this key, if one did. It waits for one that is under way. */
+  async findCommit(idempotencyKey: string): Promise<CommitResult | null> {
+    checkArgument('The key of findCommit', idempotencyKey, AN_IDEMPOTENCY_KEY);
+    const { sequence } = await this.#router.json<{ sequence: number | null }>(findCommitRequest(idempotencyKey));
+    return sequence === null ? null : { sequence };
+  }
+
+  /** The members of the replica set, with their roles and lag. */
+  clusterStatus(): Promise<ClusterStatus> {
+    return this.#router.json({ method: 'GET', path: '/cluster' });
+  }
+
+  /** Has the primary hand its lease over, and gives its name. */
+  stepDown(): Promise<string> {
+    const request = { method: 'POST', path: '/cluster/step-down', needsPrimary: true } as const;
+    return this.#router.run(request, async (transport) => {
+      const { member, wasPrimary } = await transport.json<{ member: string; wasPrimary: boolean }>(request);
+      if (!wasPrimary) throw new Unanswered('READ_ONLY', `"${member}" is no longer the primary. Ask again.`);
+      this.#router.members.forget(transport);
+      return member;
+    });
+  }
+
   /** While it follows, it connects again by itself, and misses nothing. */
   changes(options?: ChangesOptions): AsyncIterableIterator<CommitChanges> & AsyncDisposable {
     checkOptions('changes', options, CHANGES_RULES);
-    this.#transport.checkOpen();
-    return new Stoppable(options?.signal, (signal) => commitsOf(this.#transport, options ?? {}, signal));
+    this.#router.shared.checkOpen();
+    return new Stoppable(options?.signal, (signal) => commitsOf(this.#router, options ?? {}, signal));
   }
 
   /** As they were when this client connected, or last set them. */
@@ -299,19 +359,19 @@ export class RemoteDatabase implements AsyncDisposable {
     checkOptions('setIndexes', indexes ?? null, INDEX_RULES);
     checkOptions('setIndexes', options, SET_INDEXES_RULES);
     const result = await this.#commit({ method: 'POST', path: '/indexes', headers: PATIENT, json: indexes });
-    this.#indexes = await this.#transport.json({ method: 'GET', path: '/indexes' });
+    this.#indexes = await this.#router.json({ method: 'GET', path: '/indexes' });
     return result;
   }
 
   check(): Promise<CheckResult> {
-    return this.#transport.json({ method: 'POST', path: '/check', headers: PATIENT });
+    return this.#router.json({ method: 'POST', path: '/check', headers: PATIENT });
   }
 
   stats(options: StatsOptions & { readonly space: true }): Promise<Stats & { readonly space: Space }>;
   stats(options?: StatsOptions): Promise<Stats>;
   async stats(options?: StatsOptions): Promise<Stats> {
     checkOptions('stats', options, STATS_RULES);
-    return this.#transport.json({ method: 'GET', path: '/stats', headers: PATIENT, parameters: { ...options } });
+    return this.#router.json({ method: 'GET', path: '/stats', headers: PATIENT, parameters: { ...options } });
   }
 
   /** Into a new or empty folder on this machine. */
@@ -319,17 +379,17 @@ export class RemoteDatabase implements AsyncDisposable {
     checkArgument('The folder of backup', folder, A_PATH);
     if (folder === ':memory:') throw invalidArgument('A backup goes to a folder on disk, not to memory.');
     const { downloadBackup } = await import('./backup.ts');
-    return { sequence: await downloadBackup(this.#transport, pathOf(folder)) };
+    return { sequence: await downloadBackup(this.#router, pathOf(folder)) };
   }
 
   async compact(options?: CompactOptions): Promise<CompactResult> {
     checkOptions('compact', options, COMPACT_RULES);
-    return this.#transport.json({ method: 'POST', path: '/compact', headers: PATIENT, parameters: { ...options } });
+    return this.#router.json({ method: 'POST', path: '/compact', headers: PATIENT, parameters: { ...options } });
   }
 
   /** Waits for writes that have been sent, and rolls back open transactions. The server goes on. */
   async close(): Promise<void> {
-    await this.#transport.close([...this.#sessions].map((session) => session.rollBack(clientClosed())));
+    await this.#router.shared.close([...this.#sessions].map((session) => session.rollBack(clientClosed())));
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -337,24 +397,23 @@ export class RemoteDatabase implements AsyncDisposable {
   }
 
   #begin(options: TransactionOptions | undefined, retryOf: string | undefined): Session {
-    const session = new Session(this.#transport, options ?? {}, retryOf, () => this.#sessions.delete(session));
+    const session = new Session(this.#router, options ?? {}, retryOf, () => this.#sessions.delete(session));
     this.#sessions.add(session);
     return session;
   }
 
   async #commit(request: Request): Promise<CommitResult> {
-    return { sequence: (await this.#transport.json<CommitResult>({ ...request, writes: true })).sequence };
+    return { sequence: (await this.#router.json<CommitResult>({ ...request, writes: true })).sequence };
   }
 
   async #list(parameters: Request['parameters']): Promise<DocumentInfo[]> {
-    return (
-      await this.#transport.json<{ documents: DocumentInfo[] }>({ method: 'GET', path: '/documents/', parameters })
-    ).documents;
+    return (await this.#router.json<{ documents: DocumentInfo[] }>({ method: 'GET', path: '/documents/', parameters }))
+      .documents;
   }
 
   #lines<Line, Value>(request: Request, decode: (line: Line) => Value): Stoppable<Value> {
-    this.#transport.checkOpen();
-    return new Stoppable(request.signal, (signal) => jsonLines(this.#transport, { ...request, signal }, decode));
+    this.#router.shared.checkOpen();
+    return new Stoppable(request.signal, (signal) => jsonLines(this.#router, { ...request, signal }, decode));
   }
 
   async #download(name: string, form: StreamOptions | undefined, kind?: DocumentInfo['kind']): Promise<Answer> {
@@ -363,7 +422,7 @@ export class RemoteDatabase implements AsyncDisposable {
       indent: form?.indent === false ? undefined : form?.indent === '' ? 0 : form?.indent,
       encoding: form?.encoding,
     };
-    const answer = await this.#transport.open({ method: 'GET', path: documentPath(name), parameters });
+    const answer = await this.#router.open({ method: 'GET', path: documentPath(name), parameters });
     const isXml = answer.headers.get('content-type')?.startsWith('application/xml');
     if (kind === undefined || isXml === (kind === 'xml')) return answer;
     answer.close();
@@ -371,6 +430,10 @@ export class RemoteDatabase implements AsyncDisposable {
   }
 }
 
-function waiting(options: CommitOptions | undefined): Pick<Request, 'parameters' | 'signal'> {
-  return { parameters: { lockTimeoutMs: lockTimeoutOf(options) }, signal: options?.signal };
+function waiting(options: CommitOptions | undefined): Pick<Request, 'parameters' | 'signal' | 'idempotencyKey'> {
+  return {
+    parameters: { lockTimeoutMs: lockTimeoutOf(options) },
+    signal: options?.signal,
+    idempotencyKey: options?.idempotencyKey,
+  };
 }

@@ -7,9 +7,11 @@ import { readFile } from '../api/put-file.ts';
 import type { PutFolderResult } from '../api/put-folder.ts';
 import { DeweyError, type ErrorCode, throwIfAborted } from '../base/errors.ts';
 import { documentNotFound } from '../nodes/documents.ts';
+import type { XmlSource } from '../xml/source.ts';
 import type { RemoteDatabase } from './database.ts';
 import { cannotCallBack } from './requests.ts';
-import { type Transport, Unanswered } from './transport.ts';
+import type { Router } from './router.ts';
+import { Unanswered } from './transport.ts';
 
 /** So many are under way at once, which lets their commits share a sync. */
 const UPLOADS = 16;
@@ -45,11 +47,9 @@ export async function putFiles(
       sent = bytes;
       options.onProgress?.({ ...progress });
     };
-    const source = whole ?? readFile(file.path);
+    const reopen = (): XmlSource => whole ?? readFile(file.path);
     const common = { signal, lockTimeoutMs, onProgress };
-    await (binary
-      ? db.putBinary(name, source, common)
-      : db.put(name, source, { ...common, encoding, stripWhitespace }));
+    await db.store(name, reopen(), binary, binary ? common : { ...common, encoding, stripWhitespace }, reopen);
     return name;
   };
 
@@ -82,11 +82,11 @@ export async function putFiles(
 }
 
 /** Each document comes from a snapshot of its own. */
-export function exportSourceOf(db: RemoteDatabase, transport: Transport): ExportSource {
+export function exportSourceOf(db: RemoteDatabase, router: Router): ExportSource {
   const collections = new Set<string>();
   return {
-    folder: transport.url,
-    check: () => transport.checkOpen(),
+    folder: router.url,
+    check: () => router.shared.checkOpen(),
     require: async (name) => (await db.has(name)) || Promise.reject(documentNotFound(name)),
     names: async (prefix) => {
       const names = (await db.list(prefix)).map(({ name }) => name);

@@ -12,6 +12,7 @@ import { type DeweyError, invalidArgument } from '../base/errors.ts';
 import { checkOptions, type Rules } from '../base/options.ts';
 import { documentNotFound } from '../nodes/documents.ts';
 import { isRelativePath } from '../records/catalog.ts';
+import type { Idempotent } from '../txn/settings.ts';
 import { checkEncodingOption } from '../xml/encoding/decoder.ts';
 import { checkSource, releaseSource, type XmlSource } from '../xml/source.ts';
 import type { Request } from './transport.ts';
@@ -34,6 +35,10 @@ export function lockTimeoutOf({ lockTimeoutMs }: { readonly lockTimeoutMs?: numb
   return lockTimeoutMs && Math.min(lockTimeoutMs, TIMEOUT_MS_MAX);
 }
 
+export function isAtHand(source: XmlSource): boolean {
+  return typeof source === 'string' || ArrayBuffer.isView(source);
+}
+
 const REMEDIES: Record<string, string> = {
   resolver: ' (--read-files). Store what it would supply',
   dtd: ' (--dtd). Put the DTD in the document',
@@ -51,19 +56,35 @@ export function queryRequest<Options extends QueryOptions>(
   rules: Rules<Options>,
   owner?: object,
 ): Request & { readonly json: object } {
-  const { signal, resolver, onTrace, ...rest } = checkQuery(call, text, options, rules);
+  const { signal, resolver, onTrace, idempotencyKey, ...rest }: QueryOptions & Idempotent = checkQuery(
+    call,
+    text,
+    options,
+    rules,
+  );
   if (resolver !== undefined || onTrace !== undefined) throw cannotCallBack(resolver ? 'resolver' : 'onTrace');
   const json = encodeInput({ ...rest, query: text }, owner) as object;
-  return { method: 'POST', path: call === 'iterate' ? '/query' : `/${call}`, json, signal, writes: call === 'update' };
+  return {
+    method: 'POST',
+    path: call === 'iterate' ? '/query' : `/${call}`,
+    json,
+    signal,
+    writes: call === 'update',
+    idempotencyKey,
+  };
 }
 
-/** Checks the arguments of a put and hands its request to `send`. The source is let go however that ends. */
+/**
+ * Checks the arguments of a put and hands its request to `send`. The source is let go however that ends.
+ * `reopen` gives the same source from its start.
+ */
 export async function putting<Result>(
   name: string,
   source: XmlSource,
   binary: boolean,
   options: PutOptions | undefined,
   send: (prepare: () => Promise<Request>) => Promise<Result>,
+  reopen = isAtHand(source) ? (): XmlSource => source : undefined,
 ): Promise<Result> {
   let upload: SourceUpload | undefined;
   try {
@@ -72,17 +93,30 @@ export async function putting<Result>(
     if (binary) checkOptions('putBinary', options, PUT_BINARY_RULES);
     else checkOptions('put', options, PUT_RULES);
     checkSource(source);
-    const { signal, stripWhitespace, encoding, dtd } = options ?? {};
+    const { signal, stripWhitespace, encoding, dtd, idempotencyKey } = options ?? {};
     if (dtd !== undefined) throw cannotCallBack('dtd');
     checkEncodingOption(encoding);
-    return await send(async () => {
-      upload = new SourceUpload(source, binary, options ?? {});
+    const prepare = async (from: XmlSource): Promise<Request> => {
+      upload?.stop();
+      upload = new SourceUpload(from, binary, options ?? {});
       await upload.start();
       const reading = binary ? { binary } : { stripWhitespace, encoding: upload.isText ? 'UTF-8' : encoding };
       const parameters = { ...reading, lockTimeoutMs: lockTimeoutOf(options) };
       const headers = { 'content-type': binary ? 'application/octet-stream' : 'application/xml' };
-      return { method: 'PUT', path: documentPath(name), parameters, headers, upload, signal, writes: true };
-    });
+      const again = reopen && ((): Promise<Request> => prepare(reopen()));
+      return {
+        method: 'PUT',
+        path: documentPath(name),
+        parameters,
+        headers,
+        upload,
+        signal,
+        writes: true,
+        idempotencyKey,
+        again,
+      };
+    };
+    return await send(() => prepare(source));
   } finally {
     if (upload === undefined) releaseSource(source);
     else upload.stop();

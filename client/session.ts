@@ -10,9 +10,11 @@ import { onAbort } from '../base/signals.ts';
 import { CallQueue } from '../txn/call-queue.ts';
 import { TRANSACTION_DEFAULTS, type TransactionOptions } from '../txn/settings.ts';
 import { type TransactionState, transactionEnded } from '../txn/states.ts';
+import { commitOn } from './commit.ts';
 import { RemoteHandle } from './handle.ts';
+import type { Router } from './router.ts';
 import { linesOf } from './streams.ts';
-import type { Answer, Request, Transport } from './transport.ts';
+import { type Answer, isOutage, type Request, type Transport, Unanswered } from './transport.ts';
 import { decodeResult, encodeInput } from './values.ts';
 
 /** The id is filled in when it is known. */
@@ -25,19 +27,23 @@ export class Session {
   /** Why it was rolled back, if it was not asked to. */
   failure: DeweyError | undefined;
   readonly id: Promise<string>;
-  readonly transport: Transport;
+  /** Of the server that has it, once `id` is known. */
+  transport: Transport;
+  readonly #router: Router;
   readonly #calls: CallQueue;
   readonly #uploads = new Set<Promise<unknown>>();
   readonly #unsubscribe: (() => void) | undefined;
   readonly #onEnd: () => void;
   #attachment: Answer | undefined;
   #ending: Promise<void> | undefined;
+  #hasBegun = false;
 
-  constructor(transport: Transport, options: TransactionOptions, retryOf: string | undefined, onEnd: () => void) {
+  constructor(router: Router, options: TransactionOptions, retryOf: string | undefined, onEnd: () => void) {
     const { signal, isolation, lockDepth, lockTimeoutMs } = options;
-    transport.checkOpen();
+    router.shared.checkOpen();
     throwIfAborted(signal);
-    this.transport = transport;
+    this.#router = router;
+    this.transport = router.members.all[0].transport;
     this.#calls = new CallQueue(lockTimeoutMs ?? TRANSACTION_DEFAULTS.lockTimeoutMs);
     this.#unsubscribe = signal && onAbort(signal, () => void this.rollBack(aborted(signal)));
     this.#onEnd = onEnd;
@@ -100,13 +106,13 @@ export class Session {
     });
   }
 
-  commit(): Promise<number> {
+  commit(idempotencyKey: string | undefined): Promise<number> {
     if (this.#calls.isInScope)
       return Promise.reject(invalidArgument('A transaction cannot commit inside a savepoint.'));
     const rollBack = (error: unknown): void => void this.rollBack(error instanceof DeweyError ? error : undefined);
     const commit = (): Promise<number> => {
       this.#checkOpen();
-      const outcome = this.#commit();
+      const outcome = this.#commit(this.#router.keyFor(idempotencyKey));
       this.#ending = outcome.then(ignore, ignore);
       return outcome;
     };
@@ -117,9 +123,7 @@ export class Session {
   async rollBack(failure?: DeweyError): Promise<void> {
     if (this.state === 'open') {
       this.failure = failure;
-      this.#ending = this.id
-        .then((id) => this.transport.json({ method: 'DELETE', path: `/transactions/${id}`, outlastsClose: true }))
-        .then(ignore, () => this.#attachment?.close());
+      this.#ending = this.id.then((id) => this.#askToRollBack(id)).then(ignore, () => this.#attachment?.close());
       this.#end('rolled-back');
     }
     return this.#ending;
@@ -129,10 +133,29 @@ export class Session {
     return this.failure ?? transactionEnded(this.state);
   }
 
-  async #begin(json: unknown): Promise<string> {
-    this.#attachment = await this.transport.open({ method: 'POST', path: '/transactions', json, outlastsClose: true });
+  /** It began, and was lost with its server's place as primary. Another attempt may succeed. */
+  get wasInterrupted(): boolean {
+    return this.#hasBegun && isOutage(this.failure);
+  }
+
+  /** A member that has failed is not waited for. It sees the attachment close. */
+  async #askToRollBack(id: string): Promise<void> {
+    if (this.#router.failoverMs > 0 && isOutage(this.failure)) this.#attachment?.close();
+    else await this.transport.json({ method: 'DELETE', path: `/transactions/${id}`, outlastsClose: true });
+  }
+
+  #begin(json: unknown): Promise<string> {
+    const request = { method: 'POST', path: '/transactions', json, outlastsClose: true, needsPrimary: true } as const;
+    return this.#router.run(request, (transport) => this.#attach(transport, request));
+  }
+
+  async #attach(transport: Transport, request: Request): Promise<string> {
+    if (this.state !== 'open') throw this.finishedError();
+    this.transport = transport;
+    this.#attachment = await transport.open(request);
     const lines = linesOf(this.#attachment);
     const { value = '{}' } = await lines.next();
+    this.#hasBegun = true;
     const readOn = async (): Promise<void> => {
       while (!(await lines.next()).done);
     };
@@ -164,29 +187,19 @@ export class Session {
     try {
       return await send({ ...request, ...place });
     } catch (error) {
-      if (hasCode(error, 'DEADLOCK')) await this.rollBack(error);
+      if (hasCode(error, 'DEADLOCK') || (isOutage(error) && this.#router.failoverMs > 0)) await this.rollBack(error);
       if (hasCode(error, 'COMMIT_UNKNOWN')) {
         const message = `The connection to ${this.transport.url} was lost, so the transaction was rolled back. Run it again.`;
-        await this.rollBack(new DeweyError('IO', message, { cause: error.cause }));
+        await this.rollBack(new Unanswered('IO', message, { cause: error.cause }));
       }
       throw this.state === 'rolled-back' ? this.finishedError() : error;
     }
   }
 
-  async #commit(): Promise<number> {
+  async #commit(idempotencyKey: string | undefined): Promise<number> {
     this.state = 'committing';
-    const ask = async (): Promise<{ sequence: number }> =>
-      this.transport.json({
-        method: 'POST',
-        path: `/transactions/${await this.id}/commit`,
-        writes: true,
-        outlastsClose: true,
-      });
     try {
-      // The server remembers the outcome, so a lost answer can be asked for again.
-      const { sequence } = await ask().catch((error: unknown) =>
-        hasCode(error, 'COMMIT_UNKNOWN') ? ask().catch(() => Promise.reject(error)) : Promise.reject(error),
-      );
+      const sequence = await commitOn(this.#router, await this.id, this.transport, idempotencyKey);
       this.#end('committed');
       return sequence;
     } catch (error) {

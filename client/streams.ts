@@ -3,7 +3,8 @@ import type { Problem } from '../api/wire/problem.ts';
 import { type DeweyError, hasCode, throwIfAborted } from '../base/errors.ts';
 import { onAbort } from '../base/signals.ts';
 import type { ChangesOptions, CommitChanges } from '../txn/change-feed.ts';
-import { type Answer, errorOf, pause, type Request, type Transport, Unanswered } from './transport.ts';
+import type { Router } from './router.ts';
+import { type Answer, errorOf, isOutage, pause, type Request, Unanswered } from './transport.ts';
 
 const DONE = { done: true, value: undefined } as const;
 const RECONNECT_MS = { least: 100, most: 2_000 };
@@ -63,36 +64,36 @@ export async function* linesOf(answer: Answer): AsyncGenerator<string> {
 
 /** Each line of JSON but the last, which tells how the result ended. */
 export async function* jsonLines<Line, Value>(
-  transport: Transport,
+  router: Router,
   request: Request,
   decode: (line: Line) => Value,
 ): AsyncGenerator<Value, void> {
   let isWhole = false;
-  for await (const line of linesOf(await transport.open({ ...request, headers: { accept: 'application/x-ndjson' } }))) {
+  for await (const line of linesOf(await router.open({ ...request, headers: { accept: 'application/x-ndjson' } }))) {
     const value = JSON.parse(line);
-    transport.checkOpen();
+    router.shared.checkOpen();
     throwIfAborted(request.signal);
     if (value?.$type === 'error') throw errorOf(value as Problem);
     if (value?.$type === 'end') isWhole = true;
     else yield decode(value);
   }
-  if (!isWhole) throw cutShort(transport);
+  if (!isWhole) throw cutShort(router);
 }
 
 /** The request is made at once. While it follows, it outlasts lost connections and restarts of the server. */
 export function commitsOf(
-  transport: Transport,
+  router: Router,
   options: ChangesOptions,
   signal: AbortSignal,
 ): AsyncGenerator<CommitChanges, void> {
   const { follow } = options;
   let { since } = options;
   const open = (): Promise<Answer> =>
-    transport.open({ method: 'GET', path: '/changes', parameters: { since, follow }, signal });
+    router.open({ method: 'GET', path: '/changes', parameters: { since, follow }, signal });
   let opening = open();
   const first = opening;
-  transport.openings.add(first);
-  first.catch(() => {}).then(() => transport.openings.delete(first));
+  router.shared.openings.add(first);
+  first.catch(() => {}).then(() => router.shared.openings.delete(first));
 
   /** True if the feed has come to its end. */
   async function* events(answer: Answer): AsyncGenerator<CommitChanges, boolean> {
@@ -107,10 +108,10 @@ export function commitsOf(
       const commit: CommitChanges = JSON.parse(text);
       throwIfAborted(signal);
       since = commit.sequence;
-      transport.heard(since);
+      router.shared.heard(since);
       yield commit;
     }
-    throw cutShort(transport);
+    throw cutShort(router);
   }
 
   async function* commits(): AsyncGenerator<CommitChanges, void> {
@@ -120,17 +121,16 @@ export function commitsOf(
         waitMs = RECONNECT_MS.least;
         if (yield* events(answer)) return;
       } catch (error) {
-        if (transport.closed.aborted && follow !== false) return;
-        if (follow === false || since === undefined || !(error instanceof Unanswered || hasCode(error, 'CLOSED')))
-          throw error;
+        if (router.shared.closed.aborted && follow !== false) return;
+        if (follow === false || since === undefined || !(isOutage(error) || hasCode(error, 'CLOSED'))) throw error;
       }
-      await pause(waitMs, AbortSignal.any([signal, transport.closed]));
+      await pause(waitMs, AbortSignal.any([signal, router.shared.closed]));
       opening = open();
     }
   }
   return commits();
 }
 
-function cutShort({ url }: Transport): DeweyError {
+function cutShort({ url }: Router): DeweyError {
   return new Unanswered('IO', `The answer from ${url} stopped before its end. Ask again.`);
 }

@@ -1,4 +1,4 @@
-import { type PutBinaryOptions, type PutOptions, sourceOf } from '../api/arguments.ts';
+import { IDEMPOTENT_RULES, type PutBinaryOptions, type PutOptions, sourceOf } from '../api/arguments.ts';
 import {
   EXPLAIN_RULES,
   type ExplainOptions,
@@ -13,11 +13,12 @@ import { Plan } from '../api/query/plan.ts';
 import type { CommitResult, NodeOptions } from '../api/transaction.ts';
 import type { WireValue } from '../api/wire/values.ts';
 import { invalidArgument } from '../base/errors.ts';
-import { A_FUNCTION, checkArgument } from '../base/options.ts';
+import { A_FUNCTION, checkArgument, checkOptions } from '../base/options.ts';
+import type { Idempotent } from '../txn/settings.ts';
 import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
 import type { RemoteHandle } from './handle.ts';
-import { putting, queryRequest, type Remote } from './requests.ts';
+import { isAtHand, putting, queryRequest, type Remote } from './requests.ts';
 import type { Session } from './session.ts';
 import { bytesOf, type Request } from './transport.ts';
 
@@ -103,9 +104,10 @@ export class RemoteTransaction implements AsyncDisposable {
     return this.#session.savepoint(() => body(this));
   }
 
-  async commit(): Promise<CommitResult> {
+  async commit(options?: Idempotent): Promise<CommitResult> {
     this.#requireManual('Return from the body to commit');
-    return { sequence: await this.#session.commit() };
+    checkOptions('commit', options, IDEMPOTENT_RULES);
+    return { sequence: await this.#session.commit(options?.idempotencyKey) };
   }
 
   async rollback(): Promise<void> {
@@ -126,8 +128,9 @@ export class RemoteTransaction implements AsyncDisposable {
     return putting(name, source, binary, options, async (prepare) => {
       if (options?.lockTimeoutMs !== undefined)
         throw invalidArgument('Give lockTimeoutMs to the transaction, not to its put.');
-      const isAtHand = typeof source === 'string' || ArrayBuffer.isView(source);
-      await (isAtHand ? this.#ask(prepare) : this.#session.runBeside(prepare));
+      if (options?.idempotencyKey !== undefined)
+        throw invalidArgument('In a transaction, give idempotencyKey to commit.');
+      await (isAtHand(source) ? this.#ask(prepare) : this.#session.runBeside(prepare));
     });
   }
 

@@ -4,6 +4,7 @@
  * TRANSPORT-1: a write that fails with any code but `COMMIT_UNKNOWN` has changed nothing. So its signal does not cut the
  *              connection: the server is asked to stop, and its answer tells whether that was in time.
  */
+import { HEADER } from '../api/wire/headers.ts';
 import type { Problem } from '../api/wire/problem.ts';
 import { aborted, DeweyError, messageOf, throwIfAborted } from '../base/errors.ts';
 import { onAbort } from '../base/signals.ts';
@@ -23,6 +24,13 @@ export interface Request {
   readonly signal?: AbortSignal | undefined;
   /** It may change something. */
   readonly writes?: boolean;
+  readonly idempotencyKey?: string | undefined;
+  /** It changes nothing, but only the primary can answer it. */
+  readonly needsPrimary?: boolean;
+  /** Makes the request anew, if its upload is a stream that can be read once more. */
+  readonly again?: (() => Promise<Request>) | undefined;
+  /** It asks about the server, and tells nothing of what the client has read. */
+  readonly isProbe?: boolean;
   /** It belongs to the ending of a transaction, which goes on while the client closes. */
   readonly outlastsClose?: boolean;
 }
@@ -45,22 +53,28 @@ export interface Answer {
 /** The server could not be reached, as against a failure that it reports. */
 export class Unanswered extends DeweyError {}
 
-export class Transport {
-  /** With no slash at its end. */
-  readonly url: string;
+/** The server says that it cannot do this now, and has changed nothing. Another member may be able to. */
+class Unavailable extends DeweyError {}
+
+export function isOutage(error: unknown): error is DeweyError {
+  return error instanceof Unanswered || error instanceof Unavailable;
+}
+
+/** What one client has in common across all the servers that it speaks to. */
+export class Shared {
   /** The last commit that an answer has told of. */
   sequence = 0;
+  /** The last answer came from a member that may lack commits. */
+  isStale = false;
+  onRequest: (() => void) | undefined;
   /** Writes wait for these: feeds that are opening, and that must not miss them. */
   readonly openings = new Set<Promise<unknown>>();
-  readonly #headers: Readonly<Record<string, string>>;
-  readonly #fetch: typeof fetch;
+  readonly writes = new Set<Promise<unknown>>();
+  readonly fetch: typeof fetch;
   readonly #closer = new AbortController();
-  readonly #writes = new Set<Promise<unknown>>();
 
-  constructor(url: string, token: string | undefined, send: typeof fetch) {
-    this.url = url;
-    this.#headers = token === undefined ? {} : { authorization: `Bearer ${token}` };
-    this.#fetch = send;
+  constructor(send: typeof fetch) {
+    this.fetch = send;
   }
 
   get closed(): AbortSignal {
@@ -75,16 +89,49 @@ export class Transport {
     if (typeof sequence === 'number' && sequence > this.sequence) this.sequence = sequence;
   }
 
+  /** Waits for the writes that have been sent. All other requests end with `CLOSED`. */
+  async close(endings: readonly Promise<unknown>[]): Promise<void> {
+    this.#closer.abort();
+    await Promise.allSettled([...this.writes, ...endings]);
+  }
+}
+
+export class Transport {
+  /** With no slash at its end. */
+  readonly url: string;
+  /** The watchdog counts them, and each answer starts the count again. */
+  silentTicks = 0;
+  readonly #headers: Readonly<Record<string, string>>;
+  readonly #shared: Shared;
+  /** Of the requests whose answers have not ended, apart from probes. */
+  readonly #awaited = new Set<AbortController>();
+
+  constructor(url: string, token: string | undefined, shared: Shared) {
+    this.url = url;
+    this.#headers = token === undefined ? {} : { authorization: `Bearer ${token}` };
+    this.#shared = shared;
+  }
+
+  get isAwaited(): boolean {
+    return this.#awaited.size > 0;
+  }
+
+  /** Cuts its requests, which fail as if the connection had broken. */
+  abandon(reason: Error): void {
+    for (const controller of this.#awaited) controller.abort(reason);
+    this.#awaited.clear();
+  }
+
   async json<Result>(request: Request): Promise<Result> {
     const reading = this.#json(request);
-    if (request.writes) this.#writes.add(reading);
-    return (await reading.finally(() => this.#writes.delete(reading))) as Result;
+    if (request.writes) this.#shared.writes.add(reading);
+    return (await reading.finally(() => this.#shared.writes.delete(reading))) as Result;
   }
 
   async open(request: Request): Promise<Answer> {
     const { signal, writes, outlastsClose } = request;
-    if (!outlastsClose) this.checkOpen();
-    if (writes && this.openings.size > 0) await Promise.allSettled(this.openings);
+    if (!outlastsClose) this.#shared.checkOpen();
+    if (writes && this.#shared.openings.size > 0) await Promise.allSettled(this.#shared.openings);
     throwIfAborted(signal);
     const controller = new AbortController();
     const cut = (): void => controller.abort();
@@ -92,15 +139,22 @@ export class Transport {
     const stop = id === undefined ? cut : () => void this.#stop(id, controller);
     // Closing waits for a write, unless that is still reading its source.
     const cutUnlessSent = (): unknown => outlastsClose || (writes && request.upload?.isSent !== false) || cut();
-    const subscriptions = [onAbort(signal, stop), onAbort(this.closed, cutUnlessSent)];
+    const subscriptions = [onAbort(signal, stop), onAbort(this.#shared.closed, cutUnlessSent)];
     const close = (): void => {
       for (const unsubscribe of subscriptions) unsubscribe?.();
+      this.#awaited.delete(controller);
       cut();
     };
+    if (!request.isProbe) {
+      this.#awaited.add(controller);
+      this.#shared.onRequest?.();
+    }
     const failure = (error: unknown): unknown => this.#failure(error, request);
     try {
       const response = await this.#send(request, id, controller.signal);
+      this.silentTicks = 0;
       if (!response.ok) throw await refusalOf(response);
+      if (!request.isProbe) this.#note(response.headers);
       return { headers: response.headers, chunks: () => chunksOf(response, failure, close), close };
     } catch (error) {
       const thrown = failure(error);
@@ -109,17 +163,16 @@ export class Transport {
     }
   }
 
-  /** Waits for the writes that have been sent. All other requests end with `CLOSED`. */
-  async close(endings: readonly Promise<unknown>[]): Promise<void> {
-    this.#closer.abort();
-    await Promise.allSettled([...this.#writes, ...endings]);
+  #note(headers: Headers): void {
+    this.#shared.heard(Number(headers.get(HEADER.sequence)));
+    this.#shared.isStale = headers.has(HEADER.stale);
   }
 
   async #json(request: Request): Promise<unknown> {
     const text = (await bytesOf(await this.open(request))).toString();
     try {
       const value = JSON.parse(text);
-      this.heard(value.sequence);
+      if (!request.isProbe) this.#shared.heard(value.sequence);
       return value;
     } catch {
       throw this.#failure(new Error('its answer is not that of a deweydb server'), request);
@@ -127,7 +180,7 @@ export class Transport {
   }
 
   #send(
-    { method, path, parameters, headers, json, upload }: Request,
+    { method, path, parameters, headers, json, upload, idempotencyKey }: Request,
     id: string | undefined,
     signal: AbortSignal,
   ): Promise<Response> {
@@ -135,9 +188,10 @@ export class Transport {
     const search = given.length === 0 ? '' : `?${new URLSearchParams(given as [string, string][])}`;
     const all = { ...this.#headers, ...headers };
     if (json !== undefined) all['content-type'] = 'application/json';
+    if (idempotencyKey !== undefined) all[HEADER.idempotencyKey] = encodeURIComponent(idempotencyKey);
     if (id !== undefined) all['request-id'] = id;
     const body = json === undefined ? upload?.body : JSON.stringify(json);
-    const send = this.#fetch;
+    const send = this.#shared.fetch;
     // Were redirects followed, fetch would keep all of an upload in memory in order to send it again.
     return send(this.url + path + search, {
       method,
@@ -171,7 +225,7 @@ export class Transport {
       return new DeweyError('COMMIT_UNKNOWN', message, { cause });
     }
     if (signal?.aborted) return aborted(signal);
-    if (this.closed.aborted) return clientClosed();
+    if (this.#shared.closed.aborted) return clientClosed();
     return new Unanswered('IO', `Could not get an answer from ${this.url}: ${why}. Check that the server is up.`, {
       cause,
     });
@@ -182,8 +236,9 @@ export function clientClosed(): DeweyError {
   return new DeweyError('CLOSED', 'The client has been closed, which ends its transactions. Connect again.');
 }
 
-export function errorOf({ code, detail, line, column, module }: Problem): DeweyError {
-  const error = new DeweyError(code, detail, { line, column });
+export function errorOf({ status, code, detail, line, column, module }: Problem): DeweyError {
+  const mayPass = status === 410 || (status === 503 && ['READ_ONLY', 'CLOSED', 'TIMEOUT'].includes(code));
+  const error = new (mayPass ? Unavailable : DeweyError)(code, detail, { line, column });
   return module === undefined ? error : Object.assign(error, { module });
 }
 
