@@ -13,7 +13,7 @@ import { onAbort } from '../base/signals.ts';
 import type { PendingDocument } from '../nodes/pending-document.ts';
 import { STAMPS_RESERVED } from '../txn/checkpointer.ts';
 import type { Engine } from '../txn/engine.ts';
-import { stopWriting } from '../txn/following.ts';
+import { finishCommits, stopWriting } from '../txn/following.ts';
 import { databaseClosed } from '../txn/health.ts';
 import { Membership } from '../txn/membership.ts';
 import type { Upstream } from '../txn/upstream.ts';
@@ -130,7 +130,7 @@ export class Member implements Cluster, Upstream {
     if (term === undefined) return;
     this.#abstainsUntil = Number.POSITIVE_INFINITY;
     term.isEnding = true;
-    await stopWriting(this.#engine, this.#refused());
+    await finishCommits(this.#engine, this.#refused());
     term.end(new Error('it has stepped down'));
     await this.#leading;
     this.#abstainsUntil = performance.now() + this.#leaseMs;

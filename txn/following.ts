@@ -29,12 +29,17 @@ export interface Counters {
   readonly nextStamp: number;
 }
 
-/** FOLLOW-1. The caller has seen to it that no write can begin. */
-export async function stopWriting(engine: Engine, reason: DeweyError): Promise<void> {
+/** Ends the writes that are not committing, and waits for the rest. The caller has seen to it that none can begin. */
+export async function finishCommits(engine: Engine, reason: DeweyError): Promise<void> {
   for (const transaction of engine.transactions) transaction.rollBack(reason);
   await engine.imports.stopAll(reason);
   await Promise.allSettled([...engine.transactions].map((transaction) => transaction.outcome));
   await engine.pipeline.drained();
+}
+
+/** FOLLOW-1. It must not overlap with following, since it would clear away a document that has just been received. */
+export async function stopWriting(engine: Engine, reason: DeweyError): Promise<void> {
+  await finishCommits(engine, reason);
   engine.imports.discardAll();
   if (engine.health.canWrite) await engine.turns.change(() => clearStaged(engine.store.live));
 }

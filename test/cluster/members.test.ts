@@ -3,6 +3,8 @@ import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { clusterStatus, open } from '../../api/index.ts';
+import { openLink } from '../../cluster/link.ts';
+import { Trimmer } from '../../cluster/trimming.ts';
 import { expectSound, failureOf, openForTest, temporaryFolder } from '../support/database.ts';
 import { hasNats, startNats } from './nats.ts';
 
@@ -10,7 +12,7 @@ const IN_LOG = { document: 'log.xml' };
 const append = (db, text, options) =>
   db.update('insert node <entry>{$text}</entry> into /log', { ...IN_LOG, variables: { text }, ...options });
 const rows = (count) =>
-  `<rows>${Array.from({ length: count }, (_, id) => `<row id="${id}">word${id}</row>`).join('')}</rows>`;
+  `<rows>${Array.from({ length: count }, (_, id) => `<row id="${id}">word${id}${' padding'.repeat(80)}</row>`).join('')}</rows>`;
 const eventually = (check) => vi.waitFor(check, { timeout: 20_000, interval: 20 });
 
 async function newSet(shared = {}, flags = []) {
@@ -41,7 +43,7 @@ describe.skipIf(!hasNats)('a replica set', () => {
     await one.put('log.xml', '<log/>');
     await Promise.all(Array.from({ length: 40 }, (_, number) => append(one, `n${number}`)));
     await append(one, 'larger than a message '.repeat(80_000));
-    await one.put('large.xml', rows(20_000));
+    await one.put('large.xml', rows(1500));
     await one.putBinary('file.bin', Buffer.alloc(700_000, 7));
     await one.setIndexes({ fullText: true, exclude: ['//@id'] });
     await one.rename('large.xml', 'rows.xml');
@@ -107,6 +109,28 @@ describe.skipIf(!hasNats)('a replica set', () => {
     }
   });
 
+  it('stores no snapshot that is behind the one it replaces, and none for copies that have to stay', async () => {
+    const { member, cluster } = await newSet();
+    const link = await openLink(cluster, true);
+    onTestFinished(() => link.close());
+    const snapshot = async () => (await link.registry.set.read()).value.snapshot;
+    const trimmerOf = (db) => new Trimmer(db.engine, link, 1, new AbortController().signal);
+    const one = await member('one');
+    await one.put('log.xml', '<log/>');
+    const deposed = await openForTest();
+    await deposed.put('log.xml', '<log/>');
+    await link.copies.pieces('document-recent', new AbortController().signal).put(0, Buffer.alloc(3_000_000));
+    await append(one, 'second');
+    const trimmer = trimmerOf(one);
+    await trimmer.trimIfDue();
+    const stored = await snapshot();
+    expect(stored.sequence).toBe(2);
+    await append(one, 'third');
+    await trimmer.trimIfDue();
+    await trimmerOf(deposed).trimIfDue();
+    expect(await snapshot()).toEqual(stored);
+  });
+
   it('refuses a folder with another history', async () => {
     const { member, folder, cluster } = await newSet();
     const one = await member('one');
@@ -128,6 +152,7 @@ describe.skipIf(!hasNats)('a replica set', () => {
         message: expect.stringContaining(why),
       });
     }
+    expect((await failureOf(member('read', { name: 'misspelt' }))).message).toContain('none named "misspelt"');
     await expectSame(one, await member('read'));
     expect((await failureOf(open(':memory:', { pageBytes: 4096, cluster }))).message).toContain('pages of 16384 bytes');
   });

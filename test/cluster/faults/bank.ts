@@ -5,7 +5,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const ACCOUNTS = 20;
+const ACCOUNTS = 200;
 const OPENING_BALANCE = 1000;
 const IN_BANK = { document: 'bank.xml' };
 /** After these a transfer may have been made. Any other error says that it was not. */

@@ -1,4 +1,5 @@
 /** The faults. Each leaves all programs running and all links whole. `traffic` waits for a commit that begins now. */
+import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -55,6 +56,25 @@ export const FAULTS = {
   'cut the leader of the log off': async ({ rig, traffic }) => rig.apart([await rig.leaderOf(STREAMS.log)], traffic),
   'kill the primary and the leader of the log': async (round) =>
     kill(round, [await round.rig.primary(), await round.rig.leaderOf(STREAMS.log)]),
+  async 'pause the leader of the log'({ rig, traffic }) {
+    const leader = await rig.leaderOf(STREAMS.log);
+    leader.signal('SIGSTOP');
+    await traffic();
+    leader.signal('SIGCONT');
+  },
+  async 'kill two NATS servers'({ rig, random }) {
+    const spared = random.pick(rig.servers);
+    const killed = rig.servers.filter((server) => server !== spared);
+    await stopAll(killed);
+    await rig.until('all to be stale', async () => (await rig.healths()).every(({ stale }) => stale));
+    for (const { url } of rig.members) {
+      const read = await fetch(`${url}/documents/bank.xml`);
+      assert.deepEqual([read.headers.get('deweydb-stale'), (await read.text()).endsWith('</bank>')], ['true', true]);
+      const write = await fetch(`${url}/documents/bank.xml`, { method: 'DELETE' });
+      assert.deepEqual([write.status, (await write.text()).includes('READ_ONLY')], [503, true]);
+    }
+    await Promise.all(killed.map((server) => server.start()));
+  },
   'shut the primary down': async (round) => kill(round, [await round.rig.primary()], 'SIGTERM'),
   async 'replace a replica by an empty folder'(round) {
     const replica = await aReplica(round);
