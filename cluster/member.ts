@@ -46,6 +46,8 @@ export class Member implements Cluster, Upstream {
   #failure: unknown;
   /** When it last asked for the log's end and has since come that far. */
   #levelAt = Number.NEGATIVE_INFINITY;
+  /** When it sent the last report that a quorum took. A NATS leader that is cut off still answers reads for a while. */
+  #reportedAt = Number.NEGATIVE_INFINITY;
   /** After stepping down it leaves the lease to the others until then. */
   #abstainsUntil = 0;
   #running: Promise<unknown> = Promise.resolve();
@@ -76,7 +78,7 @@ export class Member implements Cluster, Upstream {
   }
 
   get isStale(): boolean {
-    return this.role !== 'primary' && performance.now() - this.#levelAt > this.#leaseMs;
+    return this.role !== 'primary' && performance.now() - Math.min(this.#levelAt, this.#reportedAt) > this.#leaseMs;
   }
 
   get lag(): number {
@@ -206,6 +208,7 @@ export class Member implements Cluster, Upstream {
       throw error;
     }
     this.#link = link;
+    await this.#report();
   }
 
   async #serve(link: Link): Promise<void> {
@@ -323,10 +326,16 @@ export class Member implements Cluster, Upstream {
   async #report(): Promise<void> {
     const { role, lag, problem } = this;
     const report = { url: this.#url, role, sequence: this.#engine.store.sequence, lag, problem };
+    const sentAt = performance.now();
     await this.#link?.registry
       .report(this.member)
       .write(report)
-      .catch(() => {});
+      .then(
+        () => {
+          this.#reportedAt = Math.max(this.#reportedAt, sentAt);
+        },
+        () => {},
+      );
   }
 }
 

@@ -6,11 +6,11 @@ import { type Benchmark, verdict } from '../harness/benchmark.ts';
 import { DATABASE_TASKS, storeFile } from '../harness/database.ts';
 import { rate, times } from '../harness/format.ts';
 import { xmarkOfSize } from '../inputs/xmark.ts';
-import { workFor } from '../planner/find-and-change.ts';
+import { NAME, workFor } from '../planner/find-and-change.ts';
 import { withDewey } from '../server/servers.ts';
 import { updateDewey } from '../server/updates.ts';
 import { portOf } from './local-set.ts';
-import { ask, NAME, primaryOf, reach, withSetOf } from './sets.ts';
+import { ask, primaryOf, reach, withSetOf } from './sets.ts';
 
 const UPDATES = new URL('../server/updates.js', import.meta.url).href;
 

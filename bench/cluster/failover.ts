@@ -10,8 +10,9 @@ import { duration } from '../harness/format.ts';
 import { runClients } from '../harness/load.ts';
 import { median } from '../harness/meters.ts';
 import { xmarkOfSize } from '../inputs/xmark.ts';
+import { NAME } from '../planner/find-and-change.ts';
 import type { LocalSet } from './local-set.ts';
-import { NAME, primaryOf, withSetOf } from './sets.ts';
+import { primaryOf, withSetOf } from './sets.ts';
 
 const CLIENTS = 4;
 const PAUSE_MS_MAX = 5000;

@@ -13,8 +13,8 @@ import { median, timeMs } from '../harness/meters.ts';
 import { costRow } from '../harness/targets.ts';
 import { Random } from '../inputs/random.ts';
 import { peopleIn, xmarkOfSize } from '../inputs/xmark.ts';
-import { UPDATE } from '../planner/find-and-change.ts';
-import { ask, NAME, primaryOf, reach, withSetOf } from './sets.ts';
+import { NAME, UPDATE } from '../planner/find-and-change.ts';
+import { ask, primaryOf, reach, withSetOf } from './sets.ts';
 
 /** What counts as the same for a hundred times the data. Labels and ids are a little longer there. */
 const GROWTH_MAX = { bytes: 1.1, lag: 1.5 };

@@ -5,10 +5,9 @@ import { Missing } from '../harness/benchmark.ts';
 import type { Context } from '../harness/context.ts';
 import { DATABASE_TASKS, storeFile } from '../harness/database.ts';
 import { ROOT } from '../harness/paths.ts';
+import { NAME } from '../planner/find-and-change.ts';
 import { hasNats, type LocalSet, NATS_NEEDED, withLocalSet } from './local-set.ts';
 import type { Program } from './processes.ts';
-
-export const NAME = 'auction.xml';
 
 /** A set with default options, founded by a database that holds `file`. */
 export async function withSetOf<Result>(

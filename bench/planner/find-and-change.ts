@@ -34,7 +34,7 @@ export interface Work {
 /** The names that the changed people must have, by id. */
 export type Names = Map<string, string>;
 
-function workFor(context: Context, file: string): Work {
+export function workFor(context: Context, file: string): Work {
   const people = peopleIn(file);
   const order = new Random(1).permutation(people.length - (people.length % CLIENTS));
   const ids = Array.from(order, (index) => people[index].id);
