@@ -18,10 +18,17 @@ export async function withDatabase<Result>(
   access: keyof typeof ACCESS,
   work: (db: AnyDatabase) => Promise<Result>,
 ): Promise<Result> {
-  if (!isUrl(place)) return withFolder(place, ACCESS[access], work);
+  return isUrl(place) ? withServer(place, work) : withFolder(place, ACCESS[access], work);
+}
+
+/** `urls` has commas between the members of a replica set. */
+export async function withServer<Result>(urls: string, work: (db: RemoteDatabase) => Promise<Result>): Promise<Result> {
   const { connect } = await import('../client/connect.ts');
   const { DEWEYDB_TOKEN, DEWEYDB_READ_TOKEN } = process.env;
-  return closing(await connect(place, { token: DEWEYDB_TOKEN || DEWEYDB_READ_TOKEN || undefined }), work);
+  return closing(
+    await connect(urls.split(/,\s*(?=https?:\/\/)/i), { token: DEWEYDB_TOKEN || DEWEYDB_READ_TOKEN || undefined }),
+    work,
+  );
 }
 
 export async function withFolder<Result>(

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { DeweyError } from '../base/errors.ts';
 import { addAdviseCommand } from './advise.ts';
+import { addClusterCommands } from './cluster.ts';
 import { addDocumentCommands } from './documents.ts';
 import { addExportCommand } from './export.ts';
 import { EXIT_FAILURE, EXIT_USAGE, reportFailure } from './failures.ts';
@@ -41,6 +42,7 @@ function createProgram(): Command {
   addQueryCommands(program);
   addSearchCommand(program);
   addServeCommand(program);
+  addClusterCommands(program);
   addDocumentCommands(program);
   addIndexCommand(program);
   addAdviseCommand(program);

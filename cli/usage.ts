@@ -36,10 +36,12 @@ function databasePlace(value: string): string {
 
 /** A command whose first argument is the database, here or on a server. */
 export function databaseCommand(program: Command, name: string, summary: string): Command {
-  return program
-    .command(name)
-    .summary(summary)
-    .argument('<DB>', "the folder of the database, or its server's URL", databasePlace)
+  const place = "the folder of the database, its server's URL, or several members' with commas between";
+  return addTokenFlag(program.command(name).summary(summary).argument('<DB>', place, databasePlace));
+}
+
+export function addTokenFlag(declared: Command): Command {
+  return declared
     .option('--token <T>', "the server's token; DEWEYDB_TOKEN keeps it out of the list of processes", notEmpty)
     .hook('preAction', (command) => {
       // From there it reaches the shell's thread too, and no command need know of it.
