@@ -10,6 +10,13 @@ export interface Overview {
   readonly documents: number;
   readonly nodes: number;
   readonly bytes: number;
+  /** Of a replica set. */
+  readonly member?: {
+    readonly name: string;
+    readonly role: 'primary' | 'replica';
+    readonly lag: number;
+    readonly isStale: boolean;
+  };
 }
 
 /** An update is not run, and has no preview. */

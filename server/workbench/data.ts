@@ -83,14 +83,18 @@ export const DATA_ROUTES: readonly Route[] = [
 async function overviewOf({ db, mayWrite }: Call): Promise<Overview> {
   const { sequence, documents, nodes, file } = await db.stats();
   const { location, settings } = db.engine;
+  const { cluster } = db;
   return {
     name: basename(location),
-    mayWrite: mayWrite && !settings.readOnly,
+    mayWrite: mayWrite && !settings.readOnly && cluster?.role !== 'replica',
     hasWordIndex: db.indexes.fullText,
     sequence,
     documents,
     nodes,
     bytes: file.bytes,
+    ...(cluster && {
+      member: { name: cluster.member, role: cluster.role, lag: cluster.lag, isStale: cluster.isStale },
+    }),
   };
 }
 

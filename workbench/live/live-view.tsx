@@ -4,12 +4,15 @@ import { Button } from '../parts/button.tsx';
 import { formatCount } from '../parts/format.ts';
 import { Failure, Loading } from '../parts/states.tsx';
 import { Tile } from '../parts/tile.tsx';
+import { useWorkbench } from '../shell/context.ts';
+import { MembersPanel } from './members-panel.tsx';
 import { DeadlocksPanel, LocksPanel, TransactionsPanel, WaitsPanel } from './panels.tsx';
 import { RateChart } from './rate-chart.tsx';
 import { rateAt, useActivity } from './use-activity.ts';
 
 export function LiveView(): JSX.Element {
   const [isPaused, setPaused] = useState(false);
+  const { member } = useWorkbench().overview;
   const { activity, samples, problem } = useActivity(isPaused);
   if (activity === undefined) return problem ? <Failure problem={problem} /> : <Loading />;
   const { counts, transactions, deadlocks } = activity;
@@ -24,6 +27,7 @@ export function LiveView(): JSX.Element {
         </Button>
       </div>
       {problem && <Failure problem={problem} />}
+      {member && <MembersPanel own={member.name} isPaused={isPaused} />}
       <div class="panels">
         <dl class="tiles">
           <Tile label="Commits a second" value={rate} note={`${formatCount(counts.commits)} in all`} />

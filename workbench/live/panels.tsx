@@ -18,7 +18,7 @@ interface PanelProps {
   readonly children: ComponentChildren;
 }
 
-function Panel({ title, note, emptiness, children }: PanelProps): JSX.Element {
+export function Panel({ title, note, emptiness, children }: PanelProps): JSX.Element {
   return (
     <section class="card panel" aria-label={title}>
       <div class="bar">
@@ -172,7 +172,7 @@ export function DeadlocksPanel({ deadlocks }: { deadlocks: readonly Deadlock[] }
   );
 }
 
-function Table({ columns, children }: { columns: readonly string[]; children: ComponentChildren }): JSX.Element {
+export function Table({ columns, children }: { columns: readonly string[]; children: ComponentChildren }): JSX.Element {
   return (
     <div class="scrolls">
       <table>

@@ -4,6 +4,7 @@ import type { PathSummary, PathsOptions } from '../../api/paths.ts';
 import type { SearchOptions } from '../../api/search/options.ts';
 import type { CommitResult } from '../../api/transaction.ts';
 import type { Overview, RunResult, UploadPlan } from '../../api/wire/workbench.ts';
+import type { ClusterStatus } from '../../cluster/options.ts';
 import type { Completions, Relaxation } from '../../query/completion/results.ts';
 import type { PlanData } from '../../query/explain/plan.ts';
 import type { SearchResult } from '../../search/results.ts';
@@ -123,4 +124,8 @@ export function search(words: string, options: SearchOptions, signal: AbortSigna
 
 export function buildWordIndex(): Promise<CommitResult> {
   return post('indexes', { fullText: true });
+}
+
+export function fetchCluster(signal: AbortSignal): Promise<ClusterStatus> {
+  return get('cluster', {}, signal);
 }

@@ -1,7 +1,9 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { Button } from '../parts/button.tsx';
+import { counted } from '../parts/format.ts';
 import { Icon, type IconName } from '../parts/icon.tsx';
+import type { Overview } from '../remote/calls.ts';
 import { hasToken } from '../remote/request.ts';
 import { useWorkbench } from './context.ts';
 import { linkTo, VIEWS, type View } from './route.ts';
@@ -45,6 +47,7 @@ export function Header({ view, isOnline, onHelp, onSignOut }: HeaderProps): JSX.
           </a>
         ))}
       </nav>
+      {overview.member && <MemberBadge {...overview.member} />}
       {!overview.mayWrite && <span class="badge">Read-only</span>}
       <span class={`connection ${isOnline ? 'online' : 'offline'}`} role="status">
         {isOnline ? overview.name : 'No answer from the server'}
@@ -53,6 +56,15 @@ export function Header({ view, isOnline, onHelp, onSignOut }: HeaderProps): JSX.
       <Button icon="keyboard" title="Keyboard shortcuts" onClick={onHelp} />
       {hasToken() && <Button icon="leave" title="Sign out" onClick={onSignOut} />}
     </header>
+  );
+}
+
+function MemberBadge({ name, role, lag, isStale }: NonNullable<Overview['member']>): JSX.Element {
+  const state = isStale ? ', possibly stale' : lag > 0 ? `, ${counted(lag, 'commit')} behind` : '';
+  return (
+    <span class="badge" title={`The member ${name} of a replica set`}>
+      {role === 'primary' ? 'Primary' : `Replica${state}`}
+    </span>
   );
 }
 
