@@ -249,8 +249,9 @@ export class Database implements AsyncDisposable {
     text: string,
     options: SerializeOptions,
     form: StreamForm | Opener,
+    lease = this.#engine.snapshots.open(),
   ): AsyncIterableIterator<Value> & AsyncDisposable {
-    return new PacedPuller(this.#dispatcher, this.#engine.snapshots.open(), text, options, form);
+    return new PacedPuller(this.#dispatcher, lease, text, options, form);
   }
 
   /** @internal For the shell, which takes both kinds. */

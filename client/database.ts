@@ -83,6 +83,7 @@ import { A_READ_FROM, type ReadFrom } from './read-from.ts';
 import { documentPath, lockTimeoutOf, putting, queryRequest, type Remote } from './requests.ts';
 import type { Router } from './router.ts';
 import { Session } from './session.ts';
+import { queryInParts, SPLIT_QUERY_RULES, type SplitQueryOptions } from './split.ts';
 import { commitsOf, jsonLines, Stoppable } from './streams.ts';
 import { RemoteTransaction } from './transaction.ts';
 import { type Answer, bytesOf, clientClosed, type Request, Unanswered } from './transport.ts';
@@ -223,11 +224,11 @@ export class RemoteDatabase implements AsyncDisposable {
     return this.#commit({ method: 'DELETE', path: documentPath(name), ...waiting(options) });
   }
 
-  async query<Item = QueryValue>(text: string, options?: Remote<QueryOptions>): Promise<Item[]> {
-    const { items } = await this.#router.json<{ items: WireValue }>(
-      queryRequest<QueryOptions>('query', text, options, QUERY_RULES),
-    );
-    return decodeResult(items) as Item[];
+  async query<Item = QueryValue>(text: string, options?: Remote<SplitQueryOptions>): Promise<Item[]> {
+    const asked = queryRequest<SplitQueryOptions>('query', text, options, SPLIT_QUERY_RULES);
+    const request = { ...asked, json: { ...asked.json, split: undefined } };
+    const merged = options?.split ? await queryInParts(this.#router, request) : undefined;
+    return (merged ?? decodeResult((await this.#router.json<{ items: WireValue }>(request)).items)) as Item[];
   }
 
   /** Its snapshot is taken when the first item is asked for. */

@@ -47,10 +47,8 @@ export class ReadChooser {
     let best: Member | undefined;
     let total = 0;
     for (const member of up) {
-      const name = member.name as string;
-      const weight =
-        from === 'replicas' ? Number(!member.isPrimary) : Object.hasOwn(from.weights, name) ? from.weights[name] : 0;
-      if (weight === 0 || member.health?.stale || passedOver.has(member)) continue;
+      const weight = this.#weightOf(member);
+      if (weight === 0 || passedOver.has(member)) continue;
       total += weight;
       this.#credits.set(member, this.#creditOf(member) + weight);
       if (best === undefined || this.#creditOf(member) > this.#creditOf(best)) best = member;
@@ -71,6 +69,20 @@ export class ReadChooser {
       'NOT_FOUND',
       `This client reaches no member "${from.member}" of "${set}". It reaches ${known}.`,
     );
+  }
+
+  /** Those that are given weight. Without weights, the replicas, and the primary too unless there are two of them. */
+  helpers(): Member[] {
+    const { up } = this.#members;
+    const chosen = up.filter((member) => this.#weightOf(member) > 0);
+    return chosen.length < 2 && typeof this.#from === 'string' ? up.filter(({ health }) => !health?.stale) : chosen;
+  }
+
+  #weightOf({ name = '', health, isPrimary }: Member): number {
+    const from = this.#from;
+    if (health?.stale) return 0;
+    if (typeof from === 'string') return Number(!isPrimary);
+    return 'weights' in from && Object.hasOwn(from.weights, name) ? from.weights[name] : 0;
   }
 
   #creditOf(member: Member): number {

@@ -52,6 +52,12 @@ export class Router {
     return new Router(this.members, this.shared, this.failoverMs, readFrom);
   }
 
+  /** Those that may share a split query. */
+  helpers(): Member[] {
+    this.members.renew(true);
+    return this.#reads.helpers();
+  }
+
   /** The user's own, or one for a write that may be sent again. */
   keyFor(given: string | undefined): string | undefined {
     return given ?? (this.failoverMs > 0 ? crypto.randomUUID() : undefined);
@@ -94,7 +100,7 @@ export class Router {
           if (passedOver.size > 0 && given.again !== undefined)
             request = { ...given, ...(await given.again()), idempotencyKey: given.idempotencyKey };
           try {
-            return await send(member.transport, needsPrimary ? request : this.#inOrder(request));
+            return await send(member.transport, needsPrimary ? request : this.inOrder(request));
           } catch (error) {
             if (hasCode(error, 'COMMIT_UNKNOWN')) doubt = error;
             else if (!isOutage(error)) throw error;
@@ -135,7 +141,7 @@ export class Router {
   }
 
   /** ROUTER-3. */
-  #inOrder(request: Request): Request {
+  inOrder(request: Request): Request {
     if (this.members.set === undefined) return request;
     return { ...request, headers: { ...request.headers, [HEADER.minSequence]: String(this.shared.sequence) } };
   }

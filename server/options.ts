@@ -46,6 +46,8 @@ export interface ServerLimits {
   readonly waitMs: number;
   /** Open streams of events. */
   readonly feeds: number;
+  /** Split queries that hold snapshots here. */
+  readonly holds: number;
   readonly connections: number;
   /** How long a client may send nothing of a request that it has begun, or take nothing of an answer. */
   readonly stallMs: number;
@@ -72,6 +74,7 @@ export const DEFAULT_LIMITS: ServerLimits = {
   waitingRequests: 1_024,
   waitMs: 30_000,
   feeds: 256,
+  holds: 8,
   connections: 10_000,
   stallMs: 300_000,
   catchUpMs: 2_000,

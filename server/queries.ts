@@ -6,7 +6,7 @@ import { DeweyError, hasCode, invalidArgument } from '../base/errors.ts';
 import type { Rules } from '../base/options.ts';
 import type { Call } from './call.ts';
 import { decodeInput } from './inputs.ts';
-import { splitPair } from './parameters.ts';
+import { type Parameters, splitPair } from './parameters.ts';
 import type { Parameter } from './route.ts';
 
 /** How long a query may hold the thread before it has been seen to end. */
@@ -29,6 +29,7 @@ export function queryOf<Options extends QueryOptions>(
   call: Call,
   name: string,
   rules: Rules<Options>,
+  parameters = call.parameters,
 ): GivenQuery<Options> {
   const isJson = /^\s*\{/.test(call.text) || call.request.headers['content-type']?.startsWith('application/json');
   const body = isJson ? call.json() : { query: call.text };
@@ -38,12 +39,12 @@ export function queryOf<Options extends QueryOptions>(
   >;
   if (query === undefined)
     throw invalidArgument('The body has no member "query". Send {"query": "..."}, or the bare query.');
-  addParameters(call, given);
+  addParameters(parameters, given);
   const options = checkQuery(name, query as string, given as object as Options, rules);
   return { text: query as string, options: bounded(call, options) };
 }
 
-function addParameters({ parameters }: Call, options: Record<string, unknown>): void {
+function addParameters(parameters: Parameters, options: Record<string, unknown>): void {
   for (const name in parameters) {
     const value = parameters[name];
     const pairs = Array.isArray(value) ? value.map(splitPair) : [];

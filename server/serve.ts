@@ -155,6 +155,7 @@ async function drain(app: FastifyInstance, service: Service): Promise<void> {
   const { sessions } = service;
   while (service.unanswered + sessions.size > 0 && performance.now() < deadline) await sleep(DRAIN_POLL_MS);
   sessions.rollBackAll(shuttingDown());
+  service.holds.endAll();
   service.connections.closeAll();
   await app.close();
 }

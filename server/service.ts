@@ -5,6 +5,7 @@ import type { Health } from '../api/wire/values.ts';
 import { type DeweyError, hasCode, throwIfAborted } from '../base/errors.ts';
 import { Call, JSON_TYPE, TEXT_TYPE } from './call.ts';
 import { Connections } from './connections.ts';
+import { Holds } from './holds.ts';
 import { Lane } from './lane.ts';
 import { catchUp, markFreshness, memberHealth, problemOn } from './member.ts';
 import { Metrics } from './metrics.ts';
@@ -31,6 +32,7 @@ export class Service {
   readonly limits: ServerLimits;
   readonly tokens: Tokens;
   readonly sessions: Sessions;
+  readonly holds: Holds;
   readonly connections = new Connections();
   readonly metrics = new Metrics();
   readonly routes: readonly Route[];
@@ -56,6 +58,7 @@ export class Service {
     this.limits = limits;
     this.tokens = parts.tokens;
     this.sessions = new Sessions(db.engine, limits);
+    this.holds = new Holds(db.engine, limits);
     this.routes = parts.routes;
     this.closing = parts.closing;
     this.lanes = {

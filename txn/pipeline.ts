@@ -29,6 +29,8 @@ export class CommitPipeline {
   commits = 0;
   /** Each is called once, after the next batch. */
   readonly listeners = new Set<() => void>();
+  /** Called after each commit and before the next, so that they can take its snapshot. They must not throw. */
+  readonly observers = new Set<() => void>();
   readonly revisions = new Revisions();
   readonly #parts: CheckpointParts;
   readonly #log: CommitLog;
@@ -171,6 +173,7 @@ export class CommitPipeline {
     const { store, log } = this.#parts;
     const { sequence } = store;
     this.commits++;
+    if (this.observers.size > 0) for (const observer of this.observers) observer();
     if (channels.commit.hasSubscribers) {
       const { hits: cacheHits, misses: cacheMisses } = store.pager.pool;
       const database = log.disk.location;

@@ -81,10 +81,14 @@ export class Snapshots {
         'Close each one, or use read().',
       );
     }
-    const lease = new Lease(this, this.#health, this.#store.acquire());
-    this.#leases.add(lease);
-    this.#announce();
-    return lease;
+    return this.#lease(this.#store.acquire());
+  }
+
+  /** Another hold on the version of one that is open. */
+  share(lease: Lease): Lease {
+    lease.check();
+    lease.version.holders++;
+    return this.#lease(lease.version);
   }
 
   release(lease: Lease): void {
@@ -101,6 +105,13 @@ export class Snapshots {
     const [lease] = this.#leases;
     const oldest = lease && { sequence: lease.version.sequence, ageMs: Math.round(performance.now() - lease.openedAt) };
     return { open: this.#leases.size, oldest: oldest ?? null };
+  }
+
+  #lease(version: Version): Lease {
+    const lease = new Lease(this, this.#health, version);
+    this.#leases.add(lease);
+    this.#announce();
+    return lease;
   }
 
   #announce(): void {

@@ -1,6 +1,7 @@
 /** The forms in which a result can be asked for. They have names, since a function cannot be sent to a worker. */
 import type { PlanData } from '../../query/explain/plan.ts';
 import { type Stream, streamOf } from '../../query/values/stream.ts';
+import { type Share, shareItems } from '../wire/parts.ts';
 import { encodedItems, printedPieces } from '../wire/results.ts';
 import { Evaluation } from './evaluation.ts';
 import type { ExplainOptions, SerializeOptions } from './options.ts';
@@ -8,7 +9,7 @@ import { previewOf } from './preview.ts';
 import { Printer } from './printer.ts';
 import type { View } from './view.ts';
 
-export type FormOptions = SerializeOptions & ExplainOptions;
+export type FormOptions = SerializeOptions & ExplainOptions & { readonly share?: Share };
 
 /** Asks an evaluation for its values. Given the same snapshot and input, it must give the same ones each time. */
 export type Opener = (evaluation: Evaluation, options: FormOptions) => Stream<unknown>;
@@ -18,6 +19,8 @@ export const STREAMS = {
   iterated: (evaluation) => evaluation.resultStream(),
   serialized: (evaluation, { output }) => evaluation.serializedPieces(output),
   encoded: (evaluation) => encodedItems(evaluation.resultStream()),
+  /** One member's part of a split query. */
+  shared: (evaluation, { share }) => shareItems(evaluation, share as Share),
   lines: (evaluation, { output }) => new Printer(false, output).open(evaluation),
   printed: (evaluation, { output }) => printedPieces(new Printer(false, output), evaluation),
   printedAsJson: (evaluation) => printedPieces(new Printer(true, undefined), evaluation),

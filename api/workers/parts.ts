@@ -1,4 +1,5 @@
 /** What a part of a query gives, and how the parts are put together again (SPLIT-1). Neither knows where a part runs. */
+import { DeweyError } from '../../base/errors.ts';
 import { locate } from '../../query/errors.ts';
 import { sumOf } from '../../query/functions/aggregates.ts';
 import { queryLimits } from '../../query/limits.ts';
@@ -6,16 +7,34 @@ import { serialize } from '../../query/output/serialize.ts';
 import { resultTooLong } from '../../query/output/text-output.ts';
 import { isNodes } from '../../query/plan/facts.ts';
 import type { Split } from '../../query/plan/split.ts';
+import type { Part } from '../../query/twigs/parts.ts';
 import type { Atomic } from '../../query/values/atomic.ts';
 import { atomizing } from '../../query/values/atomize.ts';
 import { Chain, checkLength, NOTHING, type Stream, streamOf } from '../../query/values/stream.ts';
 import type { Evaluation } from '../query/evaluation.ts';
 import { type Form, type FormOptions, isStream } from '../query/forms.ts';
 
+/** A few milliseconds of work. */
+const CUTTING_CHECKS_MAX = 8;
+
+/** It uses the evaluation up. A query that fails or is slow on the way to its driver has no parts. */
+export function cutsOf({ query, run, input }: Evaluation, partsMax: number, nodesMin: number): Part[] {
+  let checks = 0;
+  run.onCheck = () => {
+    if (++checks > CUTTING_CHECKS_MAX) throw run.timeout();
+  };
+  try {
+    return query.parts(run, input, partsMax, nodesMin);
+  } catch (error) {
+    if (error instanceof DeweyError) return [];
+    throw error;
+  }
+}
+
 /** Whether the parts' results can be merged into this form. */
 export function canMerge(form: Form, { query, declaredOutput }: Evaluation, options: FormOptions): boolean {
   const { split } = query;
-  if (split === undefined || form === 'plan') return false;
+  if (split === undefined || form === 'plan' || form === 'shared') return false;
   if (form === 'values') return true;
   if (declaredOutput.size > 0) return false;
   if (split.merge !== 'sequence') return true;

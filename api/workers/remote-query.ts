@@ -9,13 +9,10 @@ import { evaluationFor, type Form, type FormOptions, isStream } from '../query/f
 import { BoundValue } from '../query/variables.ts';
 import { detachingView } from '../query/view.ts';
 import { type PackedJob, packJob, UnpackedJob, valuesOf } from './job-packing.ts';
-import { canMerge, Merger } from './parts.ts';
+import { canMerge, cutsOf, Merger } from './parts.ts';
 import { RemoteJob, type Source, WorkerFailure } from './remote-job.ts';
 import type { Scheduler } from './scheduler.ts';
 import { SplitJob } from './split-job.ts';
-
-/** A few milliseconds of work. */
-const CUTTING_CHECKS_MAX = 8;
 
 let queryCount = 0;
 
@@ -150,12 +147,7 @@ export class RemoteQuery {
     if (partsMax < 2 || skip > 0) return [];
     try {
       if (!canMerge(form, evaluation, options)) return [];
-      const { query, run, input } = this.#runHere(0).evaluation;
-      let checks = 0;
-      run.onCheck = () => {
-        if (++checks > CUTTING_CHECKS_MAX) throw run.timeout();
-      };
-      return query.parts(run, input, partsMax, this.#placement.partNodes);
+      return cutsOf(this.#runHere(0).evaluation, partsMax, this.#placement.partNodes);
     } catch (error) {
       if (error instanceof DeweyError) return [];
       throw error;

@@ -144,7 +144,8 @@ function fewItems(evaluation: Evaluation, limit: number | undefined): string | u
   return text;
 }
 
-async function sendMany(
+/** `start` is the answer up to the bracket that opens its items. */
+export async function sendMany(
   call: Call,
   start: string,
   items: AsyncIterable<string>,
