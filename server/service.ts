@@ -85,7 +85,7 @@ export class Service {
       const turn = lane?.enter(call.signal);
       if (turn !== undefined) await turn;
       entered = lane;
-      const behind = catchUp(call);
+      const behind = route.access === 'public' ? undefined : catchUp(call);
       if (behind !== undefined) await behind;
       markFreshness(call);
       throwIfAborted(call.signal);

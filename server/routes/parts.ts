@@ -4,7 +4,7 @@ import { QUERY_RULES, type QueryOptions } from '../../api/query/options.ts';
 import { detachingView } from '../../api/query/view.ts';
 import { type Cuts, type HoldAnswer, PARTS_MAX, type Share } from '../../api/wire/parts.ts';
 import { cutsOf } from '../../api/workers/parts.ts';
-import { checkArgument, isPlainObject, type Rule, type Rules } from '../../base/options.ts';
+import { aWholeNumber, checkArgument, isPlainObject, type Rule, type Rules } from '../../base/options.ts';
 import type { Lease } from '../../txn/snapshots.ts';
 import type { Call } from '../call.ts';
 import { queryOf } from '../queries.ts';
@@ -16,11 +16,12 @@ const HOLD: Parameter = { type: 'string', required: true, description: 'It is th
 const AT: Parameter = { type: 'integer', required: true, description: 'It is the sequence to read at.' };
 const COMMON = { access: 'read', hidden: true } as const;
 
+const A_TIME = aWholeNumber(0, Date.UTC(10_000, 0));
 const A_SHARE: Rule = {
   expected: 'one that /parts/cuts has given',
   accepts: (value) => {
     const { from, to, now, seed } = (isPlainObject(value) ? value : {}) as Partial<Share>;
-    return typeof from === 'string' && typeof to === 'string' && Number.isSafeInteger(now) && Number.isFinite(seed);
+    return [from, to].every(isLabel) && A_TIME.accepts(now) && typeof seed === 'number' && seed >= 0 && seed < 1;
   },
 };
 const PART_RULES: Rules<QueryOptions & { share?: Share }> = { ...QUERY_RULES, share: A_SHARE };
@@ -73,6 +74,10 @@ export const PART_ROUTES: readonly Route[] = [
     },
   },
 ];
+
+function isLabel(value: unknown): boolean {
+  return typeof value === 'string' && !/[\u0100-\uffff]/.test(value);
+}
 
 function leaseOf({ service, parameters }: Call): Lease {
   return service.holds.find(parameters.hold as string).open(parameters.at as number);

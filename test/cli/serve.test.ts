@@ -3,9 +3,10 @@ import { once } from 'node:events';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { connect } from '../../client/index.ts';
 import { ROUTES } from '../../server/routes/index.ts';
+import { hasNats, startNats } from '../cluster/nats.ts';
 import { begin, eventually, problem, RUNAWAY, send, until } from '../server/support.ts';
 import { temporaryFolder } from '../support/database.ts';
 import { deweydb, linesOf, MAIN, outcomeOf, shell, startProgram } from './command.ts';
@@ -107,19 +108,51 @@ test.skipIf(!isInstalled('openssl'))('it speaks TLS (needs openssl)', async () =
   expect((await shell(folder, `NODE_EXTRA_CA_CERTS=cert.pem deweydb query ${url} 1+1`)).stdout).toBe('2\n');
 });
 
-test.skipIf(!isInstalled('curl'))('the manual shows each route, and its commands work (needs curl)', async () => {
-  const folder = temporaryFolder();
-  const { url } = await serving(folder);
+/** Runs the manual's commands that use `$variable`, and expects them to have reached each route that `isMeant`. */
+async function expectManualWorks(folder, variable, url, isMeant) {
   const manual = readFileSync(join(ROOT, 'docs/server.md'), 'utf8');
   const script = [...manual.matchAll(/```sh\n(.*?)```/gs)]
     .map(([, block]) => block)
-    .filter((block) => block.includes('$DB/'))
+    .filter((block) => block.includes(`$${variable}/`))
     .join('');
-  const start = `set -e; DB=${url}; curl() { command curl --noproxy '*' --fail-with-body --silent --show-error "$@"; }`;
+  const start = `set -e; ${variable}=${url}; curl() { command curl --noproxy '*' --fail-with-body --silent --show-error "$@"; }`;
   expect(await shell(folder, `${start}\n${script}`)).toMatchObject({ status: 0, stderr: '' });
-  const routes = ROUTES.filter(({ hidden }) => !hidden).map(({ method, path }) => `method="${method}",route="${path}"`);
+  const routes = ROUTES.filter((route) => !route.hidden && isMeant(route)).map(
+    ({ method, path }) => `method="${method}",route="${path}"`,
+  );
   const unused = (metrics) => routes.filter((route) => !metrics.includes(route) && !route.includes('/metrics'));
   await eventually(async () => unused((await send(url, 'GET', '/metrics')).body)).toEqual([]);
+}
+
+const needsMember = ({ path }) => path.startsWith('/cluster');
+
+test.skipIf(!isInstalled('curl'))('the manual shows each route, and its commands work (needs curl)', async () => {
+  const folder = temporaryFolder();
+  await expectManualWorks(folder, 'DB', (await serving(folder)).url, (route) => !needsMember(route));
+});
+
+test.skipIf(!isInstalled('curl') || !hasNats)('it serves members of a replica set (needs curl and NATS)', async () => {
+  const nats = await startNats(temporaryFolder(), ['--auth', 'secret']);
+  onTestFinished(() => nats.stop());
+  const member = (name, url, environment) =>
+    serving(temporaryFolder(), ['--cluster', url, '--name', 'set', '--member', name], environment);
+  const one = await member('one', nats.url, ['DEWEYDB_NATS_TOKEN=secret']);
+  const two = await member('two', nats.url.replace('//', '//secret@'));
+  const folder = temporaryFolder();
+  await expectManualWorks(folder, 'MEMBER', two.url, needsMember);
+  expect((await deweydb(folder, 'cluster', 'step-down', two.url)).stdout).toBe(
+    'one has stepped down. The primary is now two.\n',
+  );
+  two.child.kill('SIGTERM');
+  const { status, stdout, stderr } = await two.outcome;
+  expect([status, stdout + stderr]).toEqual([0, expect.not.stringContaining('secret')]);
+  const urls = `${two.url},${one.url}`;
+  const shown = await shell(
+    folder,
+    `echo '<a/>' | deweydb import ${urls} - --as a.xml && deweydb cluster status ${urls}`,
+  );
+  expect(shown.stdout).toMatch(/Set set: commit 1, primary one.*\nMember .*\none +primary /);
+  expect((await deweydb(folder, 'serve', 'db', '--name', 'set')).status).toBe(2);
 });
 
 test("'deweydb' and 'deweydb/client' load no server", () => {

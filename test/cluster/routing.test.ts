@@ -45,9 +45,7 @@ it('makes a write with a key once, and does not try its precondition again', asy
 describe.skipIf(!hasNats)('a served replica set', () => {
   it('tells roles, refusals and staleness apart, and goes on reading without NATS', async () => {
     const { members, urls, nats } = await servedSet(['one', 'two'], {
-      token: 'w',
-      readToken: 'r',
-      limits: { catchUpMs: 300 },
+      serving: { token: 'w', readToken: 'r', limits: { catchUpMs: 300 } },
     });
     const [one, two] = members;
     const [writer, reader] = ['w', 'r'].map((token) => ({ authorization: `Bearer ${token}` }));
@@ -89,7 +87,7 @@ describe.skipIf(!hasNats)('a served replica set', () => {
   });
 
   it('spreads reads in turn, by weight or by name, and each sees the write before it', async () => {
-    const { urls, members } = await servedSet(['one', 'two', 'three']);
+    const { urls, members } = await servedSet(['one', 'two', 'three'], { leaseMs: 30_000 });
     await eventually(async () => (await members[2].db.cluster.status()).members.every(({ url }) => url)).toBe(true);
     const watch = watchedFetch();
     const client = await connectForTest(urls[2], { fetch: watch.fetch, readFrom: 'replicas' });

@@ -5,13 +5,13 @@ import { serveForTest } from '../server/support.ts';
 import { openForTest, temporaryFolder } from '../support/database.ts';
 import { startNats } from './nats.ts';
 
-export async function servedSet(names, serving = {}, opening = {}) {
+export async function servedSet(names, { serving = {}, opening = {}, leaseMs = 1500 } = {}) {
   const folder = temporaryFolder();
   const nats = await startNats(folder);
   onTestFinished(() => nats.stop());
   const members = [];
   for (const member of names) {
-    const cluster = { servers: nats.url, name: 'set', leaseMs: 1500, member };
+    const cluster = { servers: nats.url, name: 'set', leaseMs, member };
     members.push(await serveForTest(serving, await openForTest(join(folder, member), { cluster, ...opening })));
   }
   await members[0].db.put('log.xml', '<log/>');

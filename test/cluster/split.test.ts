@@ -1,6 +1,6 @@
 /** One query in parts across members, against the same query on one. */
 import { describe, expect, it } from 'vitest';
-import { connectForTest, eventually } from '../server/support.ts';
+import { connectForTest, eventually, problem, serveForTest } from '../server/support.ts';
 import { failureOf } from '../support/database.ts';
 import { hasNats } from './nats.ts';
 import { servedSet, watchedFetch } from './served.ts';
@@ -11,9 +11,30 @@ const TRANSFER = `
   replace value of node /rows/row[1]/n with xs:integer(/rows/row[1]/n) - 1,
   replace value of node /rows/row[last()]/n with xs:integer(/rows/row[last()]/n) + 1`;
 
+it('bounds holds, and takes no harm from a part that it did not cut', async () => {
+  const { db, ask } = await serveForTest({ limits: { holds: 1 } });
+  await db.put('rows.xml', `<rows>${ROWS}</rows>`);
+  const { id, sequence } = (await ask('POST', '/parts/hold')).body;
+  expect(await ask('POST', '/parts/hold')).toMatchObject(problem(503, 'LIMIT', /holds/));
+  const run = (share, at = sequence, query = 'count(//v)') =>
+    ask('POST', `/parts/run?hold=${id}&at=${at}`, {
+      query,
+      document: 'rows.xml',
+      share: { from: '', to: '', now: 0, seed: 0, ...share },
+    });
+  for (const label of ['\0', '\xff\xff\xff', 'x'.repeat(70_000), '\x01\xfe']) {
+    for (const share of [{ from: label }, { to: label }]) expect((await run(share)).status).toBeLessThan(500);
+  }
+  expect(await run({ now: 1e300 })).toMatchObject(problem(400, 'INVALID_ARGUMENT'));
+  expect(await run({}, sequence, '1')).toMatchObject(problem(400, 'INVALID_ARGUMENT', /whole/));
+  expect(await run({}, sequence + 1)).toMatchObject(problem(404, 'NOT_FOUND'));
+  await ask('DELETE', `/parts/hold?hold=${id}`);
+  expect((await db.stats()).snapshots.open).toBe(0);
+});
+
 describe.skipIf(!hasNats)('a split query', () => {
   it('gives what one member gives, at one sequence while writes go on', async () => {
-    const { urls, members } = await servedSet(['one', 'two', 'three'], {}, { workers: 1 });
+    const { urls, members } = await servedSet(['one', 'two', 'three'], { opening: { workers: 1 }, leaseMs: 30_000 });
     const { db } = members[0];
     const watch = watchedFetch();
     const client = await connectForTest(urls, { fetch: watch.fetch });
