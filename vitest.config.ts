@@ -1,23 +1,35 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+
+/** `npm run test:long`: they take minutes, or need a browser. */
+const LONG = ['test/api/small-heap.test.ts', 'test/workbench/browser.test.ts', 'test/workbench/demo.test.ts'];
 
 /** These run what is in dist/. The other tests run the source, and do not wait for a build. */
 const BUILT = [
   'test/cli/**/*.test.ts',
   'test/api/operations.test.ts',
-  'test/api/small-heap.test.ts',
   'test/recovery/killed-process.test.ts',
-  'test/workbench/browser.test.ts',
-  'test/workbench/demo.test.ts',
   'test/workers/control.test.ts',
 ];
+
+/** These change nothing global, so they can share the modules that a worker has loaded. */
+const SHARING = ['test/{btree,dewey,locking,model,query,search}/**/*.test.ts'];
+
+const globalSetup = 'scripts/vitest-set-up.js';
 
 export default defineConfig({
   test: {
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
-      { extends: true, test: { name: 'source', include: ['test/**/*.test.ts'], exclude: BUILT } },
-      { extends: true, test: { name: 'built', include: BUILT, globalSetup: 'scripts/vitest-set-up.js' } },
+      {
+        extends: true,
+        test: { name: 'source', include: ['test/**/*.test.ts'], exclude: [...LONG, ...BUILT, ...SHARING] },
+      },
+      { extends: true, test: { name: 'sharing', include: SHARING, isolate: false } },
+      { extends: true, test: { name: 'built', include: BUILT, globalSetup } },
+      { extends: true, test: { name: 'long', include: LONG, globalSetup, testTimeout: 300_000 } },
     ],
   },
 });

@@ -112,7 +112,8 @@ test('on a terminal, long work shows progress and then erases it', async ({ skip
   const input = `(printf '<a>'; until [ -e seen ]; do sleep 0.05; done; printf '</a>')`;
   const line = `${input} | "${process.execPath}" "${MAIN}" import db - --as a.xml`;
   const child = startProgram(folder, 'script', ['-qec', line, '/dev/null']);
-  child.stdout.once('readable', () => writeFileSync(join(folder, 'seen'), ''));
+  // The first bar may come before the first bytes have been read.
+  child.stdout.on('data', (chunk) => String(chunk).includes('3 B') && writeFileSync(join(folder, 'seen'), ''));
   const { status, stdout } = await outcomeOf(child);
   expect(status).toBe(0);
   expect(stdout).toMatch(/Importing {2}3 B {2}\d+ s/);

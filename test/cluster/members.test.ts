@@ -51,6 +51,7 @@ describe.skipIf(!hasNats)('a replica set', () => {
     expect((await two.getBinary('file.bin')).equals(Buffer.alloc(700_000, 7))).toBe(true);
     expect((await two.search('word777')).hits).toHaveLength(1);
     expect((await feed.next()).value.sequence).toBe(1);
+    await feed.return();
     for (const write of [() => append(two, 'x'), () => two.put('x.xml', '<x/>'), () => two.begin()]) {
       expect(await failureOf(write)).toMatchObject({
         code: 'READ_ONLY',

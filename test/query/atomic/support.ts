@@ -1,8 +1,8 @@
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { open } from '../../../api/index.ts';
 
+/** Several test files share it, so none closes it. */
 const db = await open(':memory:');
-afterAll(() => db.close());
 
 /** The items as text with spaces between them, or the code of the error. */
 export async function outcomeOf(expression: string, options: Parameters<typeof db.query>[1] = {}): Promise<unknown> {

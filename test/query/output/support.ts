@@ -1,8 +1,7 @@
-import { afterAll } from 'vitest';
 import { open } from '../../../api/index.ts';
 
+/** Several test files share it, so none closes it. */
 export const db = await open(':memory:');
-afterAll(() => db.close());
 
 export type Output = NonNullable<Parameters<typeof db.serialize>[1]>['output'];
 
