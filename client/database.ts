@@ -79,6 +79,7 @@ import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
 import { findCommitRequest } from './commit.ts';
 import { exportSourceOf, putFiles } from './files.ts';
+import type { Member } from './members.ts';
 import { A_READ_FROM, type ReadFrom } from './read-from.ts';
 import { documentPath, lockTimeoutOf, putting, queryRequest, type Remote } from './requests.ts';
 import type { Router } from './router.ts';
@@ -335,8 +336,13 @@ export class RemoteDatabase implements AsyncDisposable {
   /** Has the primary hand its lease over, and gives its name. */
   stepDown(): Promise<string> {
     const request = { method: 'POST', path: '/cluster/step-down', needsPrimary: true } as const;
+    let asked: Member | undefined;
     return this.#router.run(request, async (transport) => {
+      // After a lost answer, the successor is not asked to go as well.
+      if (asked?.name !== undefined && asked.transport !== transport) return asked.name;
+      asked = this.#router.members.all.find((each) => each.transport === transport);
       const { member, wasPrimary } = await transport.json<{ member: string; wasPrimary: boolean }>(request);
+      asked = undefined;
       if (!wasPrimary) throw new Unanswered('READ_ONLY', `"${member}" is no longer the primary. Ask again.`);
       this.#router.members.forget(transport);
       return member;

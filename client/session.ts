@@ -37,6 +37,7 @@ export class Session {
   #attachment: Answer | undefined;
   #ending: Promise<void> | undefined;
   #hasBegun = false;
+  #detachment: DeweyError | undefined;
 
   constructor(router: Router, options: TransactionOptions, retryOf: string | undefined, onEnd: () => void) {
     const { signal, isolation, lockDepth, lockTimeoutMs } = options;
@@ -159,7 +160,12 @@ export class Session {
     const readOn = async (): Promise<void> => {
       while (!(await lines.next()).done);
     };
-    readOn().catch(ignore);
+    readOn().catch((error: unknown) => {
+      // REMOTE-1: the server rolls it back, even if it is still the primary.
+      if (this.#router.failoverMs === 0 || !isOutage(error)) return;
+      this.#detachment = error;
+      void this.rollBack(error);
+    });
     return JSON.parse(value).id;
   }
 
@@ -203,10 +209,10 @@ export class Session {
       this.#end('committed');
       return sequence;
     } catch (error) {
-      this.failure = error as DeweyError;
+      this.failure = (hasCode(error, 'ABORTED') && this.#detachment) || (error as DeweyError);
       this.#attachment?.close();
       this.#end('rolled-back');
-      throw error;
+      throw this.failure;
     }
   }
 

@@ -60,6 +60,21 @@ test("a transaction asks again for its commit's answer, and is rolled back if a 
   await eventually(async () => (await db.stats()).transactions.open).toBe(0);
 });
 
+test('with failoverMs a lone server gets a write again, and a body runs again after a cut', async () => {
+  const { db, proxy } = await throughProxy();
+  const client = await connectForTest(proxy.url, { failoverMs: 10_000 });
+  proxy.loseAnswerTo = /POST \/update/;
+  expect(await client.update(ADD)).toEqual({ sequence: 2 });
+  let runs = 0;
+  await client.transaction(async (tx) => {
+    await tx.update(ADD);
+    if (++runs > 1) return;
+    proxy.cutAll();
+    await eventually(async () => (await db.stats()).transactions.open).toBe(0);
+  });
+  expect([runs, await db.get('d.xml')]).toEqual([2, '<r><i/><i/></r>']);
+});
+
 test('a download that is cut fails, and is not taken for whole', async () => {
   const { proxy, client } = await throughProxy();
   const reading = async () => {
