@@ -93,8 +93,8 @@ export class Follower {
     if (!(position > this.position)) return;
     this.#end = Math.max(this.#end, position);
     try {
-      const message = decodeMessage(data);
-      this.knownSequence = Math.max(this.knownSequence, sequenceAfter(message));
+      const message = decodeMessage(position, data);
+      if (!message.isVoid) this.knownSequence = Math.max(this.knownSequence, sequenceAfter(message));
       if (this.#position !== undefined && this.#heardBytes < HEARD_BYTES_MAX && !this.#heard.has(position)) {
         this.#heard.set(position, message);
         this.#heardBytes += message.body.length;
@@ -118,7 +118,7 @@ export class Follower {
     const isEmpty = state.first > state.last;
     const latest = isEmpty
       ? (await registry.set.read())?.value.snapshot?.sequence
-      : sequenceAfter(await log.require(state.last));
+      : sequenceAfter(await log.standing(state.last));
     this.knownSequence = latest ?? 0;
     if (store.sequence > this.knownSequence) throw new Diverged(location);
     const atEnd = { position: state.last, last: undefined };
@@ -170,6 +170,10 @@ export class Follower {
     const records: Buffer[] = [];
     let { position } = this;
     for (const message of messages) {
+      if (message.isVoid) {
+        position++;
+        continue;
+      }
       const { epoch, before, count, part, parts, body } = message;
       const isNewTerm = this.#epoch !== undefined && epoch !== this.#epoch;
       if (isNewTerm && records.length > 0) break;

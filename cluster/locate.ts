@@ -19,7 +19,7 @@ export async function locate(
   let previous: Message | undefined;
   for (let high = last + 1; low < high; ) {
     const middle = Math.floor((low + high) / 2);
-    const message = await log.require(middle);
+    const message = await log.standing(middle);
     if (message.before >= sequence) high = middle;
     else {
       low = middle + 1;
@@ -32,6 +32,8 @@ export async function locate(
   }
   const { before, count, part, parts } = previous;
   if (before + count < sequence || part < parts - 1) return 'ahead';
-  const position = before + count === sequence ? low - 1 : low - 2 - part;
-  return position < first - 1 ? 'behind' : { position, last: previous };
+  if (before + count === sequence) return { position: low - 1, last: previous };
+  let start = previous;
+  while (start.part > 0 && start.position > first) start = await log.standing(start.position - 1);
+  return start.part > 0 ? 'behind' : { position: start.position - 1, last: previous };
 }

@@ -19,6 +19,9 @@ export interface Header {
 
 export interface Message extends Header {
   readonly body: Buffer;
+  readonly position: number;
+  /** It did not land at the position that it names, and counts for nothing (SETLOG-1). */
+  readonly isVoid: boolean;
 }
 
 /** The sequence of the last commit that the log holds whole up to here. */
@@ -26,12 +29,15 @@ export function sequenceAfter({ before, count, part, parts }: Header): number {
   return part === parts - 1 ? before + count : before;
 }
 
+/** Gives a message's bytes for the position that it is meant to have. */
+export type Draft = (position: number) => Buffer;
+
 export function* encodeBatch(
   epoch: string,
   before: number,
   records: readonly Buffer[],
   bodyBytesMax: number,
-): Generator<Buffer, void, void> {
+): Generator<Draft, void, void> {
   const batch = new ByteWriter();
   for (const record of records) {
     batch.varint(record.length);
@@ -41,12 +47,14 @@ export function* encodeBatch(
   for (let part = 0; part < parts; part++) {
     const start = part * bodyBytesMax;
     const length = Math.min(bodyBytesMax, batch.length - start);
-    const out = new ByteWriter(HEADER_BYTES_MAX + length);
-    out.byte(VERSION);
-    out.string(epoch);
-    for (const field of [before, records.length, part, parts]) out.varint(field);
-    out.copy(batch.bytes, start, length);
-    yield seal(out);
+    yield (position) => {
+      const out = new ByteWriter(HEADER_BYTES_MAX + length);
+      out.byte(VERSION);
+      out.string(epoch);
+      for (const field of [position, before, records.length, part, parts]) out.varint(field);
+      out.copy(batch.bytes, start, length);
+      return seal(out);
+    };
   }
 }
 
@@ -66,7 +74,7 @@ export function unseal(data: Uint8Array): ByteReader {
   return new ByteReader(bytes.subarray(0, end));
 }
 
-export function decodeMessage(data: Uint8Array): Message {
+export function decodeMessage(position: number, data: Uint8Array): Message {
   const reader = unseal(data);
   if (reader.byte() !== VERSION) {
     throw new DeweyError(
@@ -75,8 +83,9 @@ export function decodeMessage(data: Uint8Array): Message {
     );
   }
   const epoch = reader.string();
+  const isVoid = reader.varint() !== position;
   const [before, count, part, parts] = [reader.varint(), reader.varint(), reader.varint(), reader.varint()];
-  return { epoch, before, count, part, parts, body: reader.bytes.subarray(reader.position) };
+  return { position, isVoid, epoch, before, count, part, parts, body: reader.bytes.subarray(reader.position) };
 }
 
 export function decodeRecords(bodies: readonly Buffer[]): Buffer[] {

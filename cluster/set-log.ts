@@ -1,9 +1,12 @@
 /**
  * A set's log: a JetStream stream, whose Raft group gives it order and a quorum. A *position* numbers its messages.
  *
- * SETLOG-1: every append names the position that it follows, so of two writers only one gets each place.
+ * SETLOG-1: every message names the position that it is meant to have, and is void anywhere else. So of two writers only
+ *           one gets each place. NATS's own expected sequence would do the same, but in 2.9 each server tests it alone:
+ *           one that has missed a message refuses all later ones in silence, and may then be elected.
  * SETLOG-2: it is read through its leader, by position. Messages that the stream passes on as it stores them only save
  *           the asking, so nothing depends on a consumer's state.
+ * SETLOG-3: its first message is never void.
  */
 import type { JetStreamClient, JetStreamManager } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/transport-node';
@@ -66,7 +69,7 @@ export class SetLog {
 
   async read(position: number): Promise<Message | undefined> {
     const stored = await this.#manager.streams.getMessage(this.#stream, { seq: position });
-    return stored === null ? undefined : decodeMessage(stored.data);
+    return stored === null ? undefined : decodeMessage(position, stored.data);
   }
 
   /** For a position that the log was seen to hold. */
@@ -76,14 +79,24 @@ export class SetLog {
     return message;
   }
 
-  /** SETLOG-1. Any failure leaves it open whether the message is there. */
-  async append(after: number, message: Buffer): Promise<void> {
-    await this.#client.publish(this.#subject, message, { expect: { lastSequence: after }, retries: 1 });
+  /** The last message up to `position` that is not void. */
+  async standing(position: number): Promise<Message> {
+    for (let at = position; ; at--) {
+      const message = await this.require(at);
+      if (!message.isVoid) return message;
+    }
   }
 
-  /** Removes the messages before `position`. */
+  /** Gives the position where it has landed. Any failure leaves it open whether the message is there. */
+  async append(message: Buffer): Promise<number> {
+    return (await this.#client.publish(this.#subject, message, { retries: 1 })).seq;
+  }
+
+  /** Removes messages before `position`, as far as SETLOG-3 lets it. */
   async trim(position: number): Promise<void> {
-    await this.#manager.streams.purge(this.#stream, { seq: position });
+    const { position: seq } = await this.standing(position);
+    // NATS 2.9 takes 1 to mean everything.
+    if (seq > 1) await this.#manager.streams.purge(this.#stream, { seq });
   }
 
   /** Tells of messages as they are stored, and may miss any. Gives the function that ends it. */

@@ -14,7 +14,7 @@ export async function statusOf(name: string, { log, registry }: Link): Promise<C
   const primary = lease === undefined || lease.value.isFree ? null : lease.value.member;
   return {
     name,
-    sequence: first > last ? (snapshot ?? 0) : sequenceAfter(await log.require(last)),
+    sequence: first > last ? (snapshot ?? 0) : sequenceAfter(await log.standing(last)),
     primary,
     members: reports.map(([member, { value, writtenAt }]) => ({
       name: member,

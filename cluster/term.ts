@@ -13,15 +13,17 @@ import { sendTrees } from '../txn/following.ts';
 import { documentCopyId } from './copies.ts';
 import type { Follower } from './follower.ts';
 import type { Link } from './link.ts';
-import { encodeBatch } from './messages.ts';
+import { type Draft, encodeBatch } from './messages.ts';
 import type { Lease } from './registry.ts';
-import { isOvertaken } from './streams.ts';
 import { ELECTION_PATIENCE_MS, pause, persist } from './waiting.ts';
 
 const RENEWALS_PER_LEASE = 6;
 
 /** Another member's message stands where ours was to go. */
 class Deposed extends Error {}
+
+/** The log has become shorter than we knew it. */
+class Shortened extends Error {}
 
 export class Term {
   readonly epoch: string;
@@ -70,11 +72,9 @@ export class Term {
     for (;;) {
       const end = await follower.look();
       while (follower.position < end && !this.signal.aborted) await follower.step();
-      const after = follower.position;
       const [marker] = encodeBatch(this.epoch, this.#engine.store.sequence, [], this.#link.log.bodyBytesMax);
       try {
-        await this.#place(after, marker);
-        this.position = after + 1;
+        this.position = await this.#place(follower.position, marker);
         return;
       } catch (error) {
         if (!(error instanceof Deposed)) throw error;
@@ -87,8 +87,7 @@ export class Term {
     if (this.position < 0 || this.signal.aborted) throw refusal();
     try {
       for (const message of encodeBatch(this.epoch, sequence, records, this.#link.log.bodyBytesMax)) {
-        await this.#place(this.position, message);
-        this.position++;
+        this.position = await this.#place(this.position, message);
       }
     } catch (cause) {
       this.end(cause);
@@ -118,27 +117,32 @@ export class Term {
   }
 
   /**
-   * TERM-2. Sending a message again cannot double it, since only one can follow `after`. It looks before it does so all
-   * the same: in NATS 2.9 a refused message passes through Raft, and the servers can lose count of those.
+   * TERM-2. Gives the message's position. Sending it again cannot double it: it names a new position only when a void
+   * message has been seen in the last one.
    */
-  #place(after: number, message: Buffer): Promise<void> {
+  #place(after: number, draft: Draft): Promise<number> {
     const { log } = this.#link;
+    let position = after + 1;
     const isPlaced = async (): Promise<boolean> => {
-      const standing = await log.read(after + 1);
-      if (standing !== undefined && standing.epoch !== this.epoch)
-        throw new Deposed('another member has become primary');
-      return standing !== undefined;
-    };
-    let tries = 0;
-    const attempt = async (): Promise<void> => {
-      if (tries++ > 0 && (await isPlaced())) return;
-      try {
-        await log.append(after, message);
-      } catch (error) {
-        if (!(isOvertaken(error) && (await isPlaced()))) throw error;
+      for (; ; position++) {
+        const found = await log.read(position);
+        if (found === undefined) return false;
+        if (found.isVoid) continue;
+        if (found.epoch !== this.epoch) throw new Deposed('another member has become primary');
+        return true;
       }
     };
-    return persist(attempt, ELECTION_PATIENCE_MS, this.signal, (error) => error instanceof Deposed);
+    let tries = 0;
+    const attempt = async (): Promise<number> => {
+      if (tries++ > 0 && (await isPlaced())) return position;
+      this.signal.throwIfAborted();
+      const landed = await log.append(draft(position));
+      if (landed < position) throw new Shortened("NATS has lost the end of the set's log");
+      if (landed === position || (await isPlaced())) return position;
+      throw new Error('a void message has taken its place');
+    };
+    const isFinal = (error: unknown): boolean => error instanceof Deposed || error instanceof Shortened;
+    return persist(attempt, ELECTION_PATIENCE_MS, this.signal, isFinal);
   }
 
   async #keepLease(): Promise<void> {

@@ -24,30 +24,20 @@ import { Bank } from './bank.ts';
 import { FAULTS } from './kinds.ts';
 import { Rig } from './rig.ts';
 
-const USAGE = `Usage: npm run faults -- [--count N] [--seed S] [--only TEXT] [--sabotage fencing|keys]
+const USAGE = `Usage: npm run faults -- [--count N] [--seed S] [--only TEXT] [--sabotage]
 
 It runs N faults, by default one of each kind. Seed 0 takes the kinds in order, and any other shuffles them.
---only keeps the kinds whose names hold the text. --sabotage takes a safeguard away, so that the run should fail.`;
+--only keeps the kinds whose names hold the text. --sabotage drops idempotency keys, so that the run should fail.`;
 
-/** Each spoils the name of a header on its way. */
-const SABOTAGE = {
-  fencing: {
-    tamper(chunk) {
-      const at = chunk.indexOf('Nats-Expected-Last-Sequence');
-      if (at !== -1) chunk.write('X', at);
-    },
-  },
-  keys: {
-    fetch(url, init) {
-      const headers = new Headers(init.headers);
-      headers.delete('idempotency-key');
-      return fetch(url, { ...init, headers });
-    },
-  },
-};
+function fetchWithoutKeys(url, init) {
+  const headers = new Headers(init.headers);
+  headers.delete('idempotency-key');
+  return fetch(url, { ...init, headers });
+}
 
 function readOptions() {
-  const options = Object.fromEntries(['count', 'seed', 'only', 'sabotage'].map((name) => [name, { type: 'string' }]));
+  const options = Object.fromEntries(['count', 'seed', 'only'].map((name) => [name, { type: 'string' }]));
+  options.sabotage = { type: 'boolean' };
   const { count, seed = Math.floor(Math.random() * 2 ** 30), only = '', sabotage } = parseArgs({ options }).values;
   const kinds = Object.keys(FAULTS).filter((name) => name.includes(only));
   assert(kinds.length > 0, `The kinds are: ${Object.keys(FAULTS).join('; ')}.`);
@@ -55,8 +45,7 @@ function readOptions() {
     [count ?? 0, seed].every((text) => /^\d{1,15}$/.test(text)),
     '--count and --seed take whole numbers.',
   );
-  assert(sabotage === undefined || Object.hasOwn(SABOTAGE, sabotage), 'There is no such sabotage.');
-  return { count: Number(count ?? kinds.length), seed: Number(seed), kinds, sabotage: SABOTAGE[sabotage] ?? {} };
+  return { count: Number(count ?? kinds.length), seed: Number(seed), kinds, sabotage };
 }
 
 /** Every kind comes once before any comes again. */
@@ -107,11 +96,11 @@ async function run(options, rig) {
     const now = performance.now();
     return rig.until('a commit', () => bank.begunAt > now);
   };
-  await rig.start(options.sabotage.tamper);
+  await rig.start();
   await bank.open(
     await connect(
       rig.members.map(({ url }) => url),
-      { fetch: options.sabotage.fetch },
+      { fetch: options.sabotage ? fetchWithoutKeys : fetch },
     ),
     random,
   );

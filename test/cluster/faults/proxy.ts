@@ -7,13 +7,12 @@ export class LinkProxy {
   #flows = new Set();
   #isCut = false;
 
-  /** `tamper` may change the bytes on their way to `target`. */
-  static async open(from, to, target, tamper = () => {}) {
+  static async open(from, to, target) {
     const proxy = Object.assign(new LinkProxy(), { from, to, port: await freePort() });
     proxy.server = createServer({ noDelay: true, allowHalfOpen: true }, (near) => {
       const far = connect({ port: target, host: '127.0.0.1', noDelay: true, allowHalfOpen: true });
-      proxy.#forward(near, far, tamper);
-      proxy.#forward(far, near, () => {});
+      proxy.#forward(near, far);
+      proxy.#forward(far, near);
     });
     await once(proxy.server.listen(proxy.port, '127.0.0.1'), 'listening');
     return proxy;
@@ -33,7 +32,7 @@ export class LinkProxy {
     for (const { source } of this.#flows) source.destroy();
   }
 
-  #forward(source, sink, tamper) {
+  #forward(source, sink) {
     const held = [];
     let hasEnded = false;
     const flush = () => {
@@ -51,7 +50,6 @@ export class LinkProxy {
     this.#flows.add(flow);
     source.on('end', end).on('error', end);
     source.on('data', (chunk) => {
-      tamper(chunk);
       held.push(chunk);
       flush();
     });

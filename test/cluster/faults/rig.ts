@@ -29,7 +29,7 @@ export class Rig {
   }
 
   /** All members start at once, so they race to found the set. */
-  async start(tamper) {
+  async start() {
     const link = async (...route) => {
       const proxy = await LinkProxy.open(...route);
       this.links.push(proxy);
@@ -42,7 +42,7 @@ export class Rig {
     this.servers = await natsCluster(this.folder, async (...route) => (await link(...route)).port, hidden);
     const flags = ['--lease-ms', String(LEASE_MS), '--retain-bytes', '1', '--join-timeout-ms', String(PATIENCE_MS)];
     for (const name of THREE.map((at) => `member-${at + 1}`)) {
-      const proxies = await Promise.all(this.servers.map((server) => link(name, server.name, portOf(server), tamper)));
+      const proxies = await Promise.all(this.servers.map((server) => link(name, server.name, portOf(server))));
       this.members.push(
         await member(
           MAIN,
@@ -108,7 +108,8 @@ export class Rig {
   /** The log no longer has the commits up to this one. */
   async trimmedThrough() {
     const { state } = await this.streams.info(STREAMS.log);
-    return decodeMessage((await this.streams.getMessage(STREAMS.log, { seq: state.first_seq })).data).before;
+    return decodeMessage(state.first_seq, (await this.streams.getMessage(STREAMS.log, { seq: state.first_seq })).data)
+      .before;
   }
 
   /** Cuts all links of these programs while `work` runs. */
