@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { clusterStatus, open } from '../../api/index.ts';
 import { openLink } from '../../cluster/link.ts';
+import { encodeBatch } from '../../cluster/messages.ts';
 import { Trimmer } from '../../cluster/trimming.ts';
 import { expectSound, failureOf, openForTest, temporaryFolder } from '../support/database.ts';
 import { hasNats, startNats } from './nats.ts';
@@ -108,6 +109,33 @@ describe.skipIf(!hasNats)('a replica set', () => {
       await expectSame(one, replica);
       expect((await replica.stats()).log.changesSince).toBeGreaterThan(sequence);
     }
+  });
+
+  it('passes over messages that are out of place, and fences a primary that still has its lease', async () => {
+    const { member, cluster } = await newSet({ leaseMs: 6000 });
+    const [one, link] = [await member('one'), await openLink(cluster, false)];
+    onTestFinished(() => link.close());
+    const send = (before, position) => link.log.append([...encodeBatch('other', before, [], 100)][0](position));
+    await one.put('log.xml', '<log/>');
+    const two = await member('two');
+    let isWriting = true;
+    const strays = (async () => {
+      for (let left = 40; left > 0 && isWriting; left--) await send(0, 1);
+    })();
+    await append(one, 'larger than a message '.repeat(60_000));
+    isWriting = false;
+    await strays;
+    await send(0, 1);
+    await append(one, 'after a stray');
+    await send(0, 1);
+    await expectSame(one, two);
+    const three = await member('three');
+    await expectSame(one, three);
+    await three.close();
+    await send(one.sequence, (await link.log.state()).last + 1);
+    expect((await failureOf(append(one, 'fenced'))).code).toBe('READ_ONLY');
+    const primary = await eventually(() => Promise.any([one, two].map((db) => db.put('b.xml', '<b/>').then(() => db))));
+    expect(await primary.query('count(/log/entry)', IN_LOG)).toEqual([2]);
   });
 
   it('stores no snapshot that is behind the one it replaces, and none for copies that have to stay', async () => {
