@@ -1,5 +1,5 @@
 /**
- * Tellers move money through the client, and each transfer writes itself into a journal in the same commit. Some also
+ * Tellers move money through the client, and each transfer writes itself into its teller's journal in the same commit. Some also
  * store a large document, or a value larger than a NATS message.
  */
 import assert from 'node:assert/strict';
@@ -15,7 +15,7 @@ const REFUSED = ['READ_ONLY', 'IO', 'TIMEOUT', 'CLOSED', 'NOT_FOUND', 'LOCK_TIME
 const TRANSFER = `
   for $account in (/bank/account[@id = $from], /bank/account[@id = $to])
   return replace value of node $account with $account + (if ($account/@id = $from) then -$amount else $amount),
-  insert node <entry id="{$id}" from="{$from}" to="{$to}" amount="{$amount}"/> into /bank/journal`;
+  insert node <entry id="{$id}" from="{$from}" to="{$to}" amount="{$amount}"/> into /bank/journal[@teller = $teller]`;
 const LARGE_VALUE = `${TRANSFER}, replace value of node doc("value.xml")/value with $id || string-join((1 to 1100) ! $filler)`;
 const filler = ' filler'.repeat(143);
 const largeDocument = (id) => `<rows>${`<row of="${id}">${id}${filler}</row>`.repeat(700)}</rows>`;
@@ -51,10 +51,11 @@ export class Bank {
 
   async open(db, random) {
     const accounts = Array.from({ length: ACCOUNTS }, (_, at) => `<account id="a${at}">${OPENING_BALANCE}</account>`);
-    await db.put('bank.xml', `<bank>${accounts.join('')}<journal/></bank>`);
+    const journals = TELLERS.map((_, at) => `<journal teller="t${at}"><opened/></journal>`);
+    await db.put('bank.xml', `<bank>${accounts.join('')}${journals.join('')}</bank>`);
     await db.put('value.xml', '<value/>');
-    this.tellers = TELLERS.map(async ([way, restMs]) => {
-      for (; this.#isOpen; await sleep(random.below(2 * restMs))) await this.#transfer(db, way, random);
+    this.tellers = TELLERS.map(async ([way, restMs], at) => {
+      for (; this.#isOpen; await sleep(random.below(2 * restMs))) await this.#transfer(db, `t${at}`, way, random);
     });
   }
 
@@ -63,11 +64,12 @@ export class Bank {
     await Promise.all(this.tellers);
   }
 
-  async #transfer(db, way, random) {
+  async #transfer(db, teller, way, random) {
     const from = random.below(ACCOUNTS);
     const to = (from + 1 + random.below(ACCOUNTS - 1)) % ACCOUNTS;
     const variables = {
       id: `${way}-${this.transfers.size}`,
+      teller,
       from: `a${from}`,
       to: `a${to}`,
       amount: 1 + random.below(99),
