@@ -56,10 +56,11 @@ export class Cursor extends EntryReader {
     return this.#locate(setTarget(key)) && (this.valid || this.#nextLeaf());
   }
 
-  /** The same for the key that the two make together, with no string made. */
-  seekIn(prefix: Key, rest: Key): boolean {
+  /** The same for the key that the two make together, with no string made. If `isOnward`, it never goes back. */
+  seekIn(prefix: Key, rest: Key, isOnward = false): boolean {
     target = withRoom(target, prefix.length + rest.length);
     const length = writeByteString(rest, target, writeByteString(prefix, target, 0));
+    if (isOnward && this.valid && this.#root === this.#tree.root && this.#compare(length) >= 0) return true;
     return this.#locate(length) && (this.valid || this.#nextLeaf());
   }
 
@@ -116,9 +117,14 @@ export class Cursor extends EntryReader {
 
   /** Whether the cursor is on an entry whose key begins with `prefix`. */
   isWithin(prefix: Key): boolean {
-    if (!this.valid || this.keyLength < prefix.length) return false;
+    return this.valid && this.continuesWith(0, prefix);
+  }
+
+  /** Whether the entry's key has `part` from byte `at` on. */
+  continuesWith(at: number, part: Key): boolean {
+    if (this.keyLength < at + part.length) return false;
     const { key } = this;
-    for (let index = prefix.length - 1; index >= 0; index--) if (key[index] !== prefix.charCodeAt(index)) return false;
+    for (let index = part.length - 1; index >= 0; index--) if (key[at + index] !== part.charCodeAt(index)) return false;
     return true;
   }
 

@@ -11,6 +11,9 @@ import { located, type Reading } from './code.ts';
 import type { Compiler } from './compiler.ts';
 import type { Frame } from './frame.ts';
 
+/** Most lists are so short that reading them is quicker than counting them in an index. */
+const READ_BEFORE_COUNTING = 16;
+
 export type Filter = (items: Stream, frame: Frame) => Stream;
 
 export interface FocusSlots {
@@ -133,10 +136,12 @@ function itemAt(items: Stream, position: number): Stream {
 }
 
 function lastItem(items: Stream): Stream {
-  const size = items.remaining?.();
-  if (size !== undefined) return itemAt(items, size);
   let last: Item | undefined;
-  for (let item = items.next(); item !== undefined; item = items.next()) last = item;
+  for (let item = items.next(), count = 1; item !== undefined; item = items.next(), count++) {
+    last = item;
+    const size = count === READ_BEFORE_COUNTING ? items.remaining?.() : undefined;
+    if (size !== undefined && size > 0) return itemAt(items, size);
+  }
   return last === undefined ? NOTHING : streamOf([last]);
 }
 

@@ -17,7 +17,7 @@ import { clipped, Extent, WHOLE } from '../twigs/parts.ts';
 import { Probe } from '../twigs/probe.ts';
 import { Collection, type Region, Subtree } from '../twigs/region.ts';
 import { type OperandValues, Site } from '../twigs/site.ts';
-import { TwigStream } from '../twigs/stream.ts';
+import { streamOfMatches } from '../twigs/stream.ts';
 import type { Atomic } from '../values/atomic.ts';
 import { XS } from '../values/atomic-types.ts';
 import { atomizing } from '../values/atomize.ts';
@@ -240,7 +240,7 @@ class TwigOperator {
     if (matches.paths.length === 0) return NOTHING;
     const part = this.#isDriver ? frame.evaluation.input.part : undefined;
     if (part === 'ask') throw new Extent(region, matches.paths);
-    const nodes = new TwigStream(matches, region, byStep, part);
+    const nodes = streamOfMatches(matches, region, byStep, part);
     return this.#residual === undefined ? nodes : (this.#residual(nodes, frame) as Nodes);
   }
 

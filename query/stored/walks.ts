@@ -114,6 +114,9 @@ abstract class Walk implements Stream<StoredNode> {
 
 /** The children of `top` from a key on, or the attributes below an attribute root. */
 class Members extends Walk {
+  /** The last member that was given has nothing below it. */
+  #wasLeaf = false;
+
   constructor(start: StoredNode, test: NodeTest, top: Label, key: ByteString) {
     super(start, test, top, key);
     this.lockList();
@@ -121,12 +124,14 @@ class Members extends Walk {
 
   next(): StoredNode | undefined {
     if (this.key === undefined) return undefined;
+    const mayStep = this.#wasLeaf && this.reader.holder === this;
     const cursor = this.reader.cursorFor(this);
-    for (let isValid = cursor.seek(this.key); isValid && cursor.isWithin(this.top); ) {
+    for (let isValid = mayStep ? cursor.next() : cursor.seek(this.key); isValid && cursor.isWithin(this.top); ) {
       this.lockMember(cursor);
       const node = this.take(cursor);
       if (node !== undefined) {
         this.key = subtreeEnd(node.label);
+        this.#wasLeaf = node.kind !== NODE.element;
         return node;
       }
       isValid = cursor.kind === NODE.element ? cursor.seek(subtreeEnd(cursor.label())) : cursor.next();

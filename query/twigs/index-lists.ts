@@ -3,6 +3,7 @@ import { type ByteString, toByteString } from '../../base/bytes.ts';
 import type { Cursor } from '../../btree/cursor.ts';
 import type { Key } from '../../btree/layout.ts';
 import type { Tree } from '../../btree/tree.ts';
+import { type Label, subtreeEnd } from '../../dewey/label.ts';
 import { tally } from '../explain/recorder.ts';
 import type { Meter } from '../runtime/host.ts';
 import { END, List } from './lists.ts';
@@ -10,10 +11,16 @@ import { END, List } from './lists.ts';
 /** With more lists than this on one tree, some share a cursor. */
 const CURSORS_MAX = 128;
 
+/** Fewer entries than this are stepped over sooner than their rank is worked out. */
+export const STEPS_MAX = 16;
+
 interface Seat {
   readonly cursor: Cursor;
-  /** The list on whose last answer the cursor stands. */
-  holder: EntryList | undefined;
+  /** The list, or the reader of its scan, on whose last answer the cursor stands. */
+  holder: object | undefined;
+  /** Set while no entry of this list before the cursor lies beyond the subtree of `top`. */
+  scanned: EntryList | undefined;
+  top: Label;
 }
 
 /** The cursors of one operator on one index. Each stays near its list's last answer, where the next is mostly found. */
@@ -30,7 +37,7 @@ export class Seats {
 
   take(): Seat {
     const index = this.#taken++ % CURSORS_MAX;
-    this.#seats[index] ??= { cursor: this.tree.cursor(), holder: undefined };
+    this.#seats[index] ??= { cursor: this.tree.cursor(), holder: undefined, scanned: undefined, top: '' };
     return this.#seats[index];
   }
 
@@ -66,8 +73,32 @@ export class EntryList extends List {
   /** The member that lies `places` after the first from `key` on. */
   leap(key: ByteString, places: number): ByteString {
     const { probe } = this.#seats.tree;
+    if (this.#seat !== undefined) this.#seat.holder = undefined;
     probe.seekRank(probe.rankOf(this.#prefix + key) + places);
     return this.#labelAt(probe);
+  }
+
+  /** The member below `top` that follows `last`, or the first. All the tops of one list are on one path. */
+  scan(reader: object, top: Label, last: Label | undefined): Label | undefined {
+    this.#seat ??= this.#seats.take();
+    const seat = this.#seat;
+    const { cursor } = seat;
+    const mayStep = last !== undefined && seat.holder === reader;
+    const isOnward = last === undefined && seat.scanned === this && top > seat.top;
+    this.#seats.meter.tick();
+    seat.holder = undefined;
+    seat.scanned = undefined;
+    if (mayStep) cursor.next();
+    else {
+      tally.skips++;
+      cursor.seekIn(this.#prefix, last === undefined ? top : subtreeEnd(last), isOnward);
+    }
+    seat.holder = reader;
+    seat.scanned = this;
+    seat.top = top;
+    return cursor.isWithin(this.#prefix) && cursor.continuesWith(this.#prefix.length, top)
+      ? toByteString(cursor.key, this.#prefix.length, cursor.keyLength)
+      : undefined;
   }
 
   /** It tries the next entry, and then leaves it to the cursor to step, search its leaf, or descend. */
@@ -78,6 +109,7 @@ export class EntryList extends List {
     const mayStep = seat.holder === this && this.#last < key && this.#last !== END;
     this.#seats.meter.tick();
     seat.holder = undefined;
+    seat.scanned = undefined;
     let found = '';
     if (mayStep) {
       cursor.next();

@@ -1,19 +1,32 @@
 import type { ByteString } from '../../base/bytes.ts';
 import { documentOf, justAfter, subtreeEnd } from '../../dewey/label.ts';
 import { QueryError } from '../errors.ts';
+import type { StoredDocument } from '../stored/document.ts';
 import { StoredNode } from '../stored/stored-node.ts';
 import type { NodeKind, XNode } from '../tree/node.ts';
 import type { Stream } from '../values/stream.ts';
-import { EntryList } from './index-lists.ts';
+import { EntryList, STEPS_MAX } from './index-lists.ts';
 import type { Union } from './lists.ts';
 import type { Matches } from './matcher.ts';
 import { type Part, searchEnd } from './parts.ts';
 import type { Region } from './region.ts';
+import { SubtreeScan } from './subtree-scan.ts';
 
 /** Counting takes two seeks on each path, so over more paths than this it is done only when a count is the goal. */
 const PATHS_COUNTED_FREELY = 16;
-/** Fewer entries than this are stepped over sooner than their rank is worked out. */
-const STEPS_MAX = 16;
+
+export function streamOfMatches(
+  matches: Matches,
+  region: Region,
+  byStep: () => Stream<XNode>,
+  part?: Part,
+): Stream<XNode> {
+  const { all, paths } = matches;
+  const { top } = region;
+  return all instanceof EntryList && top !== '' && part === undefined
+    ? new SubtreeScan(all, paths[0], region.documentAt(top) as StoredDocument, top)
+    : new TwigStream(matches, region, byStep, part);
+}
 
 /**
  * The matches of a twig in a region, in document order.
@@ -21,7 +34,7 @@ const STEPS_MAX = 16;
  * TWIG-1: the lists compare values in an order of their own, and may meet a bad one that the query's own order would
  *         never reach. So when a comparison fails, the steps are taken one by one from there, and they decide.
  */
-export class TwigStream implements Stream<XNode> {
+class TwigStream implements Stream<XNode> {
   readonly #matches: Matches;
   readonly #region: Region;
   readonly #byStep: () => Stream<XNode>;
