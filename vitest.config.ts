@@ -1,8 +1,13 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
-/** `npm run test:long`: they take minutes, or need a browser. */
-const LONG = ['test/api/small-heap.test.ts', 'test/workbench/browser.test.ts', 'test/workbench/demo.test.ts'];
+/** `npm run test:long`: they take longest, or need a browser. */
+const LONG = [
+  'test/api/small-heap.test.ts',
+  'test/conformance/xml/xmlconf.test.ts',
+  'test/recovery/{faults,mutants}.test.ts',
+  'test/workbench/{browser,demo}.test.ts',
+];
 
 /** These run what is in dist/. The other tests run the source, and do not wait for a build. */
 const BUILT = [
