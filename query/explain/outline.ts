@@ -1,6 +1,6 @@
 /** Turns a recording into a plan. Only what a reader would call an operator gets a line of its own. */
+import { formatPath } from '../../indexes/pattern-text.ts';
 import type { Path } from '../../indexes/summary.ts';
-import { KIND } from '../../records/record.ts';
 import type { Expression, ExpressionKind, Variable } from '../core/expression.ts';
 import type { Place } from '../errors.ts';
 import type { Analysis } from '../plan/analysis.ts';
@@ -84,7 +84,7 @@ class Outliner {
       column: own.place.column,
       estimatedRows: told.rows ?? this.#estimate(operator, children),
       index: told.index,
-      paths: paths?.slice(0, PATHS_MAX).map(({ path, count }) => ({ path: pathText(path), count })),
+      paths: paths?.slice(0, PATHS_MAX).map(({ path, count }) => ({ path: formatPath(path), count })),
       morePaths: paths !== undefined && paths.length > PATHS_MAX ? paths.length - PATHS_MAX : undefined,
       notes: notes.length === 0 ? undefined : notes,
       actual: this.#isMeasured ? measured.actuals : undefined,
@@ -143,12 +143,4 @@ function ownWeight(expression: Expression): number {
   if (expression.kind === 'userCall' || expression.kind === 'flwor') return WEIGHT.notable;
   if (expression.kind !== 'step') return WEIGHT.computes;
   return ['child', 'attribute', 'self', 'parent'].includes(expression.axis) ? WEIGHT.navigates : WEIGHT.notable;
-}
-
-function pathText(path: Path): string {
-  let text = '';
-  for (let at = path; at.parent !== undefined; at = at.parent) {
-    text = `/${at.kind === KIND.attribute ? '@' : ''}${at.name.qualified}${text}`;
-  }
-  return text || '/';
 }
