@@ -5,6 +5,7 @@ import { defineConfig } from 'vitest/config';
 const LONG = [
   'test/api/small-heap.test.ts',
   'test/conformance/xml/xmlconf.test.ts',
+  'test/docs/{code,examples}.test.ts',
   'test/recovery/{faults,mutants}.test.ts',
   'test/workbench/{browser,demo}.test.ts',
 ];
