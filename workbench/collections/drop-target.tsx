@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { useLatest } from '../parts/hooks.ts';
 import { Empty } from '../parts/states.tsx';
 import { asProblem } from '../remote/request.ts';
@@ -19,7 +19,7 @@ export function DropTarget({ folder, uploads }: { folder: string; uploads: Uploa
       else if (file !== null) uploads.add(folder + file.name, file);
     }
   });
-  useEffect(() => {
+  useLayoutEffect(() => {
     const listening = new AbortController();
     const listener = (event: DragEvent): void => {
       if (!event.dataTransfer?.types.includes('Files')) return;

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { BrowsedNode, NodeDetails } from '../../api/browse.ts';
 import { useRedraw, useRemote } from '../parts/hooks.ts';
 import { Failure, Loaded } from '../parts/states.tsx';
@@ -56,10 +56,11 @@ export function Explorer({ name, node }: { name: string; node: string }): JSX.El
     },
     [node],
   );
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (details.problem !== undefined && model.rows().length === 0) void change(openRoot);
   }, [details.problem]);
-  useLayoutEffect(() => () => clearTimeout(following.current), []);
+  // Once the address has changed some other way, a move that it has yet to follow is out of date.
+  useLayoutEffect(() => () => clearTimeout(following.current), [node]);
 
   const move = (row: Pick<Row, 'key' | 'node'>): void => {
     setCurrent(row.key);

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect } from 'preact/hooks';
+import { useLayoutEffect } from 'preact/hooks';
 import type { ChildrenPage } from '../../api/browse.ts';
 import { counted, formatCompact, formatCount } from '../parts/format.ts';
 import { Icon } from '../parts/icon.tsx';
@@ -25,7 +25,7 @@ const INDENTS_MAX = 24;
 export function Tree({ model, current, onMove, onEdit, change }: TreeProps): JSX.Element {
   const rows = model.rows();
   const index = rows.findIndex(({ key }) => key === current);
-  useEffect(() => {
+  useLayoutEffect(() => {
     const row = document.getElementById(`row-${current}`);
     const { top = 0 } = row?.getBoundingClientRect() ?? {};
     // A step scrolls as little as it can, and a leap shows what is around its end.

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect } from 'preact/hooks';
+import { useLayoutEffect } from 'preact/hooks';
 import { formatCount, formatDuration } from '../parts/format.ts';
 import { useRemote } from '../parts/hooks.ts';
 import { fetchCluster } from '../remote/calls.ts';
@@ -10,7 +10,7 @@ const POLL_MS = 1000;
 /** The replica set, of which `own` is the member that serves the page. */
 export function MembersPanel({ own, isPaused }: { own: string; isPaused: boolean }): JSX.Element {
   const { value: status, problem, isLoading, reload } = useRemote(fetchCluster, []);
-  useEffect(() => {
+  useLayoutEffect(() => {
     const timer = isPaused || isLoading ? undefined : setTimeout(reload, POLL_MS);
     return () => clearTimeout(timer);
   }, [isPaused, isLoading]);

@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import type { Activity } from '../../txn/activity.ts';
 import { fetchActivity } from '../remote/calls.ts';
 import { asProblem, type Problem } from '../remote/request.ts';
@@ -21,7 +21,7 @@ interface Watched {
 /** Asks again and again, one request at a time, unless it is paused or nobody can see the page. */
 export function useActivity(isPaused: boolean): Watched {
   const [watched, setWatched] = useState<Watched>({ samples: [] });
-  useEffect(() => {
+  useLayoutEffect(() => {
     const controller = new AbortController();
     const { signal } = controller;
     const poll = async (): Promise<void> => {

@@ -1,5 +1,5 @@
 import type { RefObject } from 'preact';
-import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { asProblem, type Problem } from '../remote/request.ts';
 
 export interface Remote<Value> {
@@ -14,7 +14,7 @@ export interface Remote<Value> {
 export function useRemote<Value>(load: (signal: AbortSignal) => Promise<Value>, inputs: unknown[]): Remote<Value> {
   const [state, setState] = useState<Omit<Remote<Value>, 'reload'>>({ isLoading: true });
   const [attempt, setAttempt] = useState(0);
-  useEffect(() => {
+  useLayoutEffect(() => {
     const controller = new AbortController();
     const { signal } = controller;
     setState(({ value }) => ({ value, isLoading: true }));

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { Button } from '../parts/button.tsx';
 import { useLatest } from '../parts/hooks.ts';
 import { recall, remember } from '../parts/storage.ts';
@@ -80,13 +80,13 @@ export function QueryView({ scope, given, isShown }: QueryViewProps): JSX.Elemen
     editor.current = created;
     return () => created.destroy();
   }, []);
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (isShown) editor.current?.focus();
   }, [isShown]);
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (given !== undefined) load(given.text);
   }, [given]);
-  useEffect(() => {
+  useLayoutEffect(() => {
     remember('sessionStorage', 'query', text);
     if (!isShown) return undefined;
     const controller = new AbortController();

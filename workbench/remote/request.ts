@@ -42,8 +42,9 @@ function offline(): Problem {
   return new Problem('OFFLINE', 'The server does not answer. Check that it is still running.');
 }
 
-function refusal(status: number, body: string): Problem {
-  if (status === 401) connection.dispatchEvent(new Event('refused'));
+/** `sent` is the token of the request, which the user may have replaced since. */
+function refusal(status: number, body: string, sent: string | undefined): Problem {
+  if (status === 401 && sent === token) connection.dispatchEvent(new Event('refused'));
   try {
     const { code, detail, line, column } = JSON.parse(body);
     if (typeof code === 'string') return new Problem(code, detail, { line, column });
@@ -59,11 +60,12 @@ export function withParameters(path: string, parameters: object): string {
 }
 
 export async function request(method: string, url: string, body?: object, signal?: AbortSignal): Promise<Response> {
+  const sent = token;
   const headers = { ...authorization(), ...(body && { 'content-type': 'application/json' }) };
   const response = await fetch(url, { method, headers, body: body && JSON.stringify(body), signal }).catch(() => {
     throw signal?.aborted ? new Problem('ABORTED', 'It was stopped.') : offline();
   });
-  if (!response.ok) throw refusal(response.status, await response.text());
+  if (!response.ok) throw refusal(response.status, await response.text(), sent);
   return response;
 }
 
@@ -85,13 +87,15 @@ interface Sending {
 export function putFile(url: string, file: Blob, { headers, signal, onProgress }: Sending): Promise<void> {
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
+    const sent = token;
     const sending = new XMLHttpRequest();
     sending.open('PUT', url);
     for (const [name, value] of Object.entries({ ...authorization(), ...headers })) {
       sending.setRequestHeader(name, value);
     }
     sending.upload.onprogress = ({ loaded }) => onProgress(loaded);
-    sending.onload = () => (sending.status < 300 ? resolve() : reject(refusal(sending.status, sending.responseText)));
+    sending.onload = () =>
+      sending.status < 300 ? resolve() : reject(refusal(sending.status, sending.responseText, sent));
     sending.onerror = () => reject(offline());
     sending.onabort = () => reject(signal.reason);
     signal.addEventListener('abort', () => sending.abort());

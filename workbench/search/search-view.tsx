@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import type { SearchHit, SearchResult, Snippet } from '../../search/results.ts';
 import { Button, submitting } from '../parts/button.tsx';
 import { counted, formatCount } from '../parts/format.ts';
@@ -45,7 +45,7 @@ function Searching({ scope, words }: SearchProps): JSX.Element {
   const field = useFocus<HTMLInputElement>();
   const [typed, setTyped] = useState(words);
   const [round, setRound] = useState(0);
-  useEffect(() => setTyped(words), [words]);
+  useLayoutEffect(() => setTyped(words), [words]);
   const submit = (): void => {
     if (typed.trim() === words) setRound(round + 1);
     else go({ words: typed.trim() });

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { Button } from '../parts/button.tsx';
 import { useRemote } from '../parts/hooks.ts';
 import { Empty, Failure, Loading } from '../parts/states.tsx';
@@ -33,7 +33,7 @@ export function App(): ComponentChildren {
     for (const key of ['query', 'history']) remember('sessionStorage', key, undefined);
     signOut();
   };
-  useEffect(() => {
+  useLayoutEffect(() => {
     const timer = setInterval(() => document.hidden || reload(), POLL_MS);
     connection.addEventListener('refused', signOut);
     return () => {

@@ -1,5 +1,6 @@
 /** Where the user is. It is kept in the address, so links and the back button work. No address changes anything. */
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect } from 'preact/hooks';
+import { useRedraw } from '../parts/hooks.ts';
 
 export const VIEWS = ['browse', 'query', 'search', 'map', 'live'] as const;
 export type View = (typeof VIEWS)[number];
@@ -41,13 +42,15 @@ export function stay(changes: Partial<Route>): void {
   location.replace(linkTo(changes));
 }
 
+/**
+ * `popstate` comes as the address changes, and `hashchange` only after the keys that are waiting, which would then go
+ * to the view that the user has left.
+ */
 export function useRoute(): Route {
-  const [route, setRoute] = useState(currentRoute);
-  useEffect(() => {
-    const update = (): void => setRoute(currentRoute());
-    update();
-    addEventListener('hashchange', update);
-    return () => removeEventListener('hashchange', update);
+  const redraw = useRedraw();
+  useLayoutEffect(() => {
+    addEventListener('popstate', redraw);
+    return () => removeEventListener('popstate', redraw);
   }, []);
-  return route;
+  return currentRoute();
 }

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect } from 'preact/hooks';
+import { useLayoutEffect } from 'preact/hooks';
 import { Dialog } from '../parts/dialog.tsx';
 import { go, VIEWS } from './route.ts';
 
@@ -25,7 +25,7 @@ const SHORTCUTS: Record<string, [keys: string, effect: string][]> = {
 };
 
 export function useShortcuts(onHelp: () => void): void {
-  useEffect(() => {
+  useLayoutEffect(() => {
     const listener = (event: KeyboardEvent): void => {
       const { key, code, altKey, ctrlKey, metaKey, target } = event;
       if (ctrlKey || metaKey || document.querySelector('dialog[open]')) return;

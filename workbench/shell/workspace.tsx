@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { CollectionView } from '../collections/collection-view.tsx';
 import { DropTarget } from '../collections/drop-target.tsx';
 import { Sidebar } from '../collections/sidebar.tsx';
@@ -50,11 +50,11 @@ export function Workspace({ overview, isOnline, onChanged, onSignOut }: Workspac
     chooseFiles: () => chooser.current?.click(),
   };
   useShortcuts(() => setHelping(true));
-  useEffect(() => {
+  useLayoutEffect(() => {
     const timer = setTimeout(() => setNotice(undefined), NOTICE_MS);
     return () => clearTimeout(timer);
   }, [notice]);
-  useEffect(() => {
+  useLayoutEffect(() => {
     document.title = [view === 'live' ? '' : scope, VIEW_NAMES[view], 'deweydb'].filter(Boolean).join(' · ');
   }, [view, scope]);
 

@@ -155,6 +155,8 @@ test('the theme follows the system until another is chosen, and a server that ha
   const { page, server } = await openWorkbench({ 'd.xml': '<r/>' });
   const isDark = () => page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)) < 128);
   await seen(page.getByRole('heading', { name: 'All documents' }));
+  // No request may be on its way when the server goes, or it would fail too.
+  await seen(page.locator('.sidebar').getByText('d.xml'));
   expect(await isDark()).toBe(false);
   await page.emulateMedia({ colorScheme: 'dark' });
   onTestFinished(() => page.emulateMedia({ colorScheme: 'light' }));

@@ -60,8 +60,9 @@ export async function openWorkbench(documents = {}, { at = '', database = {}, se
   onTestFinished(async () => {
     await server.close();
     await db.close();
-    // A later server may get the same port.
+    // A later server may get the same port, and an address that differs only after its # would load no new page.
     await page.evaluate('localStorage.clear(); sessionStorage.clear()');
+    await page.goto('about:blank');
     expect(faults.splice(0)).toEqual([]);
   });
   await page.goto(`${server.url}/${at}`);

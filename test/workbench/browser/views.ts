@@ -112,7 +112,7 @@ test('the live view shows holders, waiters, deadlocks and the rate of commits', 
   const panel = (name) => page.getByRole('region', { name });
   const take = (tx, nodeId) => tx.node('d.xml', nodeId, { forUpdate: true });
   await seen(page.getByText('Nobody is waiting'));
-  const [older, younger] = [db.begin(), db.begin()];
+  const [older, younger] = [db.begin({ lockTimeoutMs: Infinity }), db.begin()];
   await Promise.all([take(older, '1.3.3'), take(younger, '1.3.5')]);
   const waiting = take(older, '1.3.5');
   const [one, two] = (await db.activity()).transactions.map(({ id }) => `T${id}`);
