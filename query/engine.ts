@@ -93,7 +93,7 @@ export class CompiledQuery {
   }
 
   emit(run: Run, input: QueryInput, sink: NodeSink): void {
-    guarded(() => this.#body.code.write(this.#start(run, input), new ContentWriter(sink, UNCHANGED, run)));
+    guarded(() => this.#bodyFor(input).code.write(this.#start(run, input), new ContentWriter(sink, UNCHANGED, run)));
   }
 
   #bodyFor({ part }: QueryInput): Body {

@@ -31,17 +31,22 @@ export interface Share extends Part {
 
 export interface Cuts {
   /** Missing, with no shares, if the query is to be run whole. */
-  readonly merge?: Split['merge'];
+  readonly merge?: Exclude<Split['merge'], 'content'>;
   readonly shares: readonly Share[];
+}
+
+/** Parts travel as items, and an element's content in parts is no such. */
+export function mergeOf({ query: { split } }: Evaluation): Cuts['merge'] {
+  return split?.merge === 'content' ? undefined : split?.merge;
 }
 
 /** The items of one part, each as JSON. */
 export function shareItems(evaluation: Evaluation, share: Share): Stream<string> {
-  const { query, run } = evaluation;
-  if (query.split === undefined) throw invalidArgument('This query cannot be run in parts. Run it whole.');
-  run.repeat(share);
+  const merge = mergeOf(evaluation);
+  if (merge === undefined) throw invalidArgument('This query cannot be run in parts. Run it whole.');
+  evaluation.run.repeat(share);
   evaluation.input = { ...evaluation.input, part: share };
-  return query.split.merge === 'sequence' ? encodedItems(evaluation.wholeResultStream()) : termsOf(evaluation);
+  return merge === 'sequence' ? encodedItems(evaluation.wholeResultStream()) : termsOf(evaluation);
 }
 
 /** Arrays of terms. Integers are added up here. Doubles are not, since the order of their additions matters. */

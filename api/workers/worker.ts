@@ -19,6 +19,7 @@ import {
 } from './job.ts';
 import { UnpackedJob } from './job-packing.ts';
 import { Packer } from './packer.ts';
+import { isAggregate } from './parts.ts';
 import { type Piece, STREAM_TREES_MAX } from './pieces.ts';
 
 /** A stream's values wait no longer than this for their piece to fill. */
@@ -53,7 +54,7 @@ class Attempt {
     const { form, options, part } = this.#job;
     const { run, query } = this.#unpacked.evaluation;
     const streams = isStream(form) && part === undefined;
-    const isHeld = !streams && (part === undefined || query.split?.merge === 'sequence');
+    const isHeld = !streams && (part === undefined || !isAggregate(query));
     const piecesMax = streams ? this.pieces + PIECES_PER_STEP : Number.POSITIVE_INFINITY;
     const bytesMax = (isHeld && options.memoryBytes) || Number.POSITIVE_INFINITY;
     run.resume(options.timeoutMs === undefined ? undefined : startedAt + options.timeoutMs - this.busyMs);

@@ -1,11 +1,13 @@
 /**
  * Finds the queries that can be run in parts.
  *
- * SPLIT-1: the value of such a query is that of its parts, one after the other, or their count or sum. Each part
- *          keeps of one twig, the driver, only the nodes in a range of labels. All else in it is evaluated in full.
+ * SPLIT-1: the value of such a query is that of its parts, one after the other, or their count or sum, or an element
+ *          with them as its content. Each part keeps of one twig, the driver, only the nodes in a range of labels. All
+ *          else in it is evaluated in full.
  */
-import type { Clause, Expression } from '../core/expression.ts';
+import type { Clause, Expression, ExpressionOf } from '../core/expression.ts';
 import type { Place } from '../errors.ts';
+import { NODE, type NodeKind } from '../tree/node.ts';
 import type { Analysis } from './analysis.ts';
 import { twigOf } from './twigs.ts';
 
@@ -15,8 +17,11 @@ export interface Split {
   readonly driver: Expression;
   /** Steps go down from the driver's nodes, so no range may end within the subtree of one. */
   readonly needsSubtrees: boolean;
-  /** With `count` each part gives its own. With `sum` it gives the terms, since the order of additions matters. */
-  readonly merge: 'sequence' | 'count' | 'sum';
+  /**
+   * With `count` each part gives its own. With `sum` it gives the terms, since the order of additions matters. With
+   * `content` it gives the whole element, with its own share of the children.
+   */
+  readonly merge: 'sequence' | 'count' | 'sum' | 'content';
   /** Of the call of `sum`. */
   readonly place: Place;
 }
@@ -24,6 +29,8 @@ export interface Split {
 type Driving = Pick<Split, 'driver' | 'needsSubtrees'>;
 
 const DOWNWARD = ['child', 'attribute', 'self', 'descendant', 'descendant-or-self'];
+/** Two of these need nothing between them, and none adds to a start tag. */
+const CHILD_KINDS: readonly (NodeKind | undefined)[] = [NODE.element, NODE.text, NODE.comment, NODE.instruction];
 
 /** `expression` has been planned. */
 export function splitOf(expression: Expression, analysis: Analysis): Split | undefined {
@@ -41,8 +48,17 @@ export function splitOf(expression: Expression, analysis: Analysis): Split | und
       ? { ...driving, body: operand, merge: 'sum', place }
       : { ...driving, body: expression, merge: 'count', place };
   }
-  const driving = drivingOf(expression, analysis);
-  return driving && { ...driving, body: expression, merge: 'sequence', place };
+  const isElement = expression.kind === 'element';
+  const driving = isElement ? drivingOfContent(expression, analysis) : drivingOf(expression, analysis);
+  return driving && { ...driving, body: expression, merge: isElement ? 'content' : 'sequence', place };
+}
+
+/** For an element with attributes and then one enclosed expression. */
+function drivingOfContent({ content }: ExpressionOf<'element'>, analysis: Analysis): Driving | undefined {
+  const children = content.at(-1);
+  if (children === undefined || content.slice(0, -1).some(({ kind }) => kind !== 'attribute')) return undefined;
+  const { item } = analysis.facts(children);
+  return item.kind === 'node' && CHILD_KINDS.includes(item.test.kind) ? drivingOf(children, analysis) : undefined;
 }
 
 /** Each part would make nodes of its own. */

@@ -2,7 +2,7 @@
 import { Evaluation } from '../../api/query/evaluation.ts';
 import { QUERY_RULES, type QueryOptions } from '../../api/query/options.ts';
 import { detachingView } from '../../api/query/view.ts';
-import { type Cuts, type HoldAnswer, PARTS_MAX, type Share } from '../../api/wire/parts.ts';
+import { type Cuts, type HoldAnswer, mergeOf, PARTS_MAX, type Share } from '../../api/wire/parts.ts';
 import { cutsOf } from '../../api/workers/parts.ts';
 import { aWholeNumber, checkArgument, isPlainObject, type Rule, type Rules } from '../../base/options.ts';
 import type { Lease } from '../../txn/snapshots.ts';
@@ -90,7 +90,7 @@ function cut(call: Call): Cuts {
   try {
     const evaluation = new Evaluation(text, options, detachingView(lease));
     const { now, seed } = evaluation.run;
-    const merge = evaluation.isUpdating ? undefined : evaluation.query.split?.merge;
+    const merge = mergeOf(evaluation);
     const parts = merge === undefined ? [] : cutsOf(evaluation, count, call.db.engine.settings.partNodes);
     return parts.length < 2 ? { shares: [] } : { merge, shares: parts.map((part) => ({ ...part, now, seed })) };
   } finally {

@@ -138,6 +138,28 @@ test('a query over one driving path is split, and gives the same in the same ord
   expect(new Set(ids).size).toBe(ids.length);
 });
 
+test('the content of a constructed element is serialized in parts', async () => {
+  const texts = [
+    '<out>{ for $n in //a return <n>{ $n/@a, string($n) }</n> }</out>',
+    `let $v := 'a>"b' return <p:out xmlns:p="urn:p" xmlns="urn:d" v="{ $v }">{ /*/*/*[1] }</p:out>`,
+    'element out { //*/text() }',
+    '<out>{ for $n in /r/* where $n is /r/*[last()] return $n }</out>',
+    '<out>{ for $n in /r/* where $n is /r/*[1] return $n }</out>',
+    '<out a="1">{ for $n in /r/* where string-length($n) > 999 return $n }</out>',
+    '<out>{ for $n in /r/* return <n>{ 1 idiv count($n/following-sibling::*) }</n> }</out>',
+  ];
+  for (const text of texts) {
+    const before = (await db.stats()).workers;
+    await expectSame(text, { document: 'flat.xml' }, ['serialize']);
+    expect((await db.stats()).workers.jobs - before.jobs, text).toBe(2);
+  }
+  for (const content of ['//a/string()', '/r/*/(@*, *)', '/r/*/@*']) {
+    await expectSame(`<out>{ ${content} }</out>`, { document: 'flat.xml' });
+  }
+  await expectSame('<out><first/>{ //a }</out>', { document: 'flat.xml' });
+  await expectSame(texts[0], { document: 'flat.xml', output: { indent: true } }, ['serialize']);
+});
+
 test('every kind of value comes back as it does inline', async () => {
   await expectSame(
     '1, 1.5, 1e0 div 0, 12345678901234567890, 0.1234567890123456789, "\u{1F600}", true(), xs:date("2020-01-01")',
