@@ -1,6 +1,6 @@
-import { readSync } from 'node:fs';
 import { DeweyError, ioError } from '../base/errors.ts';
 import type { DiskFile } from './disk.ts';
+import { readFully } from './real-disk.ts';
 
 /**
  * A file that another thread has open. Sharing its descriptor leaves the lock alone, and reaches the same file even if
@@ -17,11 +17,7 @@ export class BorrowedFile implements DiskFile {
 
   read(target: Uint8Array, position: number): number {
     try {
-      let done = 0;
-      for (let count = -1; count !== 0 && done < target.length; done += count) {
-        count = readSync(this.descriptor, target, done, target.length - done, position + done);
-      }
-      return done;
+      return readFully(this.descriptor, target, position);
     } catch (cause) {
       throw ioError(`read the data file in ${this.#location}`, cause);
     }

@@ -20,6 +20,8 @@ export interface Disk {
 /** `create` opens for writing, and makes the file if it is missing. */
 export type OpenMode = 'read' | 'write' | 'create';
 
+export type LockKind = 'shared' | 'exclusive';
+
 export interface DiskFile {
   /** Set if other threads can read the same bytes through it. They must not close it. */
   readonly descriptor?: number | undefined;
@@ -32,6 +34,6 @@ export interface DiskFile {
   /** With `mayBlock`, nothing else could use the wait, so a sync that is likely to be quick may hold this thread. */
   sync(mayBlock?: boolean): Promise<void>;
   /** Takes a lock that lasts until the file is closed or its process ends. False if another holder is in the way. */
-  tryLock(kind: 'shared' | 'exclusive'): boolean;
+  tryLock(kind: LockKind): boolean;
   close(): void;
 }

@@ -1,17 +1,8 @@
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import { DeweyError, ioError } from '../base/errors.ts';
-import type { Disk, DiskFile, OpenMode } from './disk.ts';
-
-interface FileLocks {
-  tryLock(descriptor: number, offset: number, length: number, options: { shared: boolean }): boolean;
-}
-
-const require = createRequire(import.meta.url);
-
-/** Locks bind other readers on Windows, so ours covers a byte that no file reaches. */
-const LOCK_OFFSET = 2 ** 52;
+import type { Disk, DiskFile, LockKind, OpenMode } from './disk.ts';
+import { tryLockFile } from './file-lock.ts';
 
 /** On a disk that has been syncing this fast, the trip to another thread and back costs over half as much again. */
 const QUICK_SYNC = { ms: 0.5, inARow: 8 } as const;
@@ -31,6 +22,17 @@ function attempt<Result>(action: string, target: string, call: () => Result): Re
   } catch (cause) {
     throw ioError(`${action} ${target}`, cause);
   }
+}
+
+/** The system may give fewer bytes than it has, and only none at all means the end of the file. */
+export function readFully(descriptor: number, target: Uint8Array, position: number): number {
+  let done = 0;
+  while (done < target.length) {
+    const count = fs.readSync(descriptor, target, done, target.length - done, position + done);
+    if (count === 0) break;
+    done += count;
+  }
+  return done;
 }
 
 function syncOffThread(descriptor: number): Promise<void> {
@@ -107,15 +109,7 @@ class RealFile implements DiskFile {
   }
 
   read(target: Uint8Array, position: number): number {
-    return attempt('read', this.#path, () => {
-      let done = 0;
-      while (done < target.length) {
-        const count = fs.readSync(this.#descriptor, target, done, target.length - done, position + done);
-        if (count === 0) break;
-        done += count;
-      }
-      return done;
-    });
+    return attempt('read', this.#path, () => readFully(this.#descriptor, target, position));
   }
 
   write(source: Uint8Array, position: number): void {
@@ -147,12 +141,8 @@ class RealFile implements DiskFile {
     this.#quickSyncs = performance.now() - startedAt < QUICK_SYNC.ms ? this.#quickSyncs + 1 : 0;
   }
 
-  tryLock(kind: 'shared' | 'exclusive'): boolean {
-    return attempt('lock', this.#path, () => {
-      // package.json pins this addon: from 1.6 it needs Node-API 10, and loading it crashes Node 20.
-      const locks: FileLocks = require('fs-native-extensions');
-      return locks.tryLock(this.#descriptor, LOCK_OFFSET, 1, { shared: kind === 'shared' });
-    });
+  tryLock(kind: LockKind): boolean {
+    return attempt('lock', this.#path, () => tryLockFile(this.#descriptor, kind));
   }
 
   close(): void {
