@@ -1,18 +1,15 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { connect } from '../../client/index.ts';
 import { ROUTES } from '../../server/routes/index.ts';
 import { hasNats, startNats } from '../cluster/nats.ts';
+import { blocksOf, hasProgram, ROOT } from '../docs/pages.ts';
 import { begin, eventually, problem, RUNAWAY, send, until } from '../server/support.ts';
 import { temporaryFolder } from '../support/database.ts';
 import { deweydb, linesOf, MAIN, outcomeOf, shell, startProgram } from './command.ts';
-
-const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const isInstalled = (program) => spawnSync(program, ['--help']).error === undefined;
 
 async function serving(folder, flags = [], environment = []) {
   const child = startProgram(folder, 'env', [
@@ -97,7 +94,7 @@ test('it refuses to listen for other machines without a token', async () => {
   expect([status, stderr]).toEqual([2, expect.stringContaining('needs a token')]);
 });
 
-test.skipIf(!isInstalled('openssl'))('it speaks TLS (needs openssl)', async () => {
+test.skipIf(!hasProgram('openssl'))('it speaks TLS (needs openssl)', async () => {
   const folder = temporaryFolder();
   const request =
     'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key.pem -out cert.pem -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
@@ -110,9 +107,8 @@ test.skipIf(!isInstalled('openssl'))('it speaks TLS (needs openssl)', async () =
 
 /** Runs the manual's commands that use `$variable`, and expects them to have reached each route that `isMeant`. */
 async function expectManualWorks(folder, variable, url, isMeant) {
-  const manual = readFileSync(join(ROOT, 'docs/server.md'), 'utf8');
-  const script = [...manual.matchAll(/```sh\n(.*?)```/gs)]
-    .map(([, block]) => block)
+  const script = blocksOf('docs/server.md')
+    .map(({ code }) => code)
     .filter((block) => block.includes(`$${variable}/`))
     .join('');
   const start = `set -e; ${variable}=${url}; curl() { command curl --noproxy '*' --fail-with-body --silent --show-error "$@"; }`;
@@ -126,12 +122,12 @@ async function expectManualWorks(folder, variable, url, isMeant) {
 
 const needsMember = ({ path }) => path.startsWith('/cluster');
 
-test.skipIf(!isInstalled('curl'))('the manual shows each route, and its commands work (needs curl)', async () => {
+test.skipIf(!hasProgram('curl'))('the manual shows each route, and its commands work (needs curl)', async () => {
   const folder = temporaryFolder();
   await expectManualWorks(folder, 'DB', (await serving(folder)).url, (route) => !needsMember(route));
 });
 
-test.skipIf(!isInstalled('curl') || !hasNats)('it serves members of a replica set (needs curl and NATS)', async () => {
+test.skipIf(!hasProgram('curl') || !hasNats)('it serves members of a replica set (needs curl and NATS)', async () => {
   const nats = await startNats(temporaryFolder(), ['--auth', 'secret']);
   onTestFinished(() => nats.stop());
   const member = (name, url, environment) =>

@@ -6,4 +6,22 @@ import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
+const names = readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md'));
+export const PAGES = ['README.md', ...names.map((name) => `docs/${name}`)];
+
+const FENCED = /^```(\w*)\n(.*?)^```$/gms;
+
+export const read = (file) => readFileSync(join(ROOT, file), 'utf8');
+
+export const proseOf = (page) => read(page).replace(FENCED, '');
+
+export function blocksOf(page) {
+  const text = read(page);
+  return [...text.matchAll(FENCED)].map(({ 1: language, 2: code, index }) => ({
+    language,
+    code,
+    place: `${page}:${text.slice(0, index).split('\n').length}`,
+  }));
+}
+
 export const hasProgram = (program) => spawnSync(program, ['--help']).error === undefined;
