@@ -3,15 +3,19 @@ import { createRequire } from 'node:module';
 import type { LockKind } from './disk.ts';
 
 interface Addon {
-  tryLock(descriptor: number, offset: number, length: number, options: { shared: boolean }): boolean;
+  tryLock(descriptor: number, offset: number, length: number, isExclusive: boolean): void;
 }
 
 /** A lock binds other readers on Windows, so there it covers a byte that no file reaches. macOS locks only whole files. */
 const RANGES = { beyondTheEnd: [2 ** 52, 1], wholeFile: [0, 0] } as const;
 
-/** package.json pins it: from 1.6 it needs Node-API 10, and loading it crashes Node 20. */
+/**
+ * The file is named in full, since the package's own search for it takes a tenth of a short command. package.json pins
+ * the version for that, and because from 1.6 it needs Node-API 10, and loading it crashes Node 20.
+ */
 function loadAddon(): Addon {
-  return createRequire(import.meta.url)('fs-native-extensions');
+  const file = `fs-native-extensions/prebuilds/${process.platform}-${process.arch}/fs-native-extensions.node`;
+  return createRequire(import.meta.url)(file);
 }
 
 /** False if another holder is in the way. */
@@ -23,10 +27,12 @@ export function tryLockFile(
 ): boolean {
   const [offset, length] = platform === 'win32' ? RANGES.beyondTheEnd : RANGES.wholeFile;
   try {
-    return addon.tryLock(descriptor, offset, length, { shared: kind === 'shared' });
+    addon.tryLock(descriptor, offset, length, kind === 'exclusive');
+    return true;
   } catch (error) {
-    // The addon takes only EAGAIN for a conflict, and Windows says EBUSY.
-    if ((error as NodeJS.ErrnoException).code === 'EBUSY') return false;
+    // Windows calls a conflict EBUSY.
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'EAGAIN' || code === 'EBUSY') return false;
     throw error;
   }
 }

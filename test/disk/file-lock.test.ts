@@ -8,11 +8,11 @@ function addonOn(platform) {
   const held = [];
   return {
     held,
-    tryLock(_, offset, length, { shared }) {
+    tryLock(_, offset, length, isExclusive) {
+      const shared = !isExclusive;
       if (platform === 'darwin' && (offset !== 0 || length !== 0)) throw failure('EINVAL');
-      if (held.every((other) => other.shared && shared)) return held.push({ offset, shared }) > 0;
-      if (platform === 'win32') throw failure('EBUSY');
-      return false;
+      if (held.every((other) => other.shared && shared)) held.push({ offset, shared });
+      else throw failure(platform === 'win32' ? 'EBUSY' : 'EAGAIN');
     },
   };
 }
