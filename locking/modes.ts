@@ -30,7 +30,9 @@ export class ModeTable {
 
   /** From names with spaces between them. */
   parse(names: string): Modes {
-    return this.names.reduce((sum, name, index) => (names.split(' ').includes(name) ? sum | (1 << index) : sum), 0);
+    let modes = 0;
+    for (const name of names.split(' ')) if (this.names.includes(name)) modes |= 1 << this.names.indexOf(name);
+    return modes;
   }
 
   format(modes: Modes): string {
