@@ -25,12 +25,7 @@ import type { Engine } from '../txn/engine.ts';
 import type { ImportJob, ImportOptions } from '../txn/imports.ts';
 import type { IndexOptions, SetIndexesOptions } from '../txn/index-settings.ts';
 import type { ReachOptions } from '../txn/reach.ts';
-import {
-  type OpenOptions as EngineOptions,
-  type Idempotent,
-  PROTOCOLS,
-  type TransactionOptions,
-} from '../txn/settings.ts';
+import { type EngineOptions, type Idempotent, PROTOCOLS, type TransactionOptions } from '../txn/settings.ts';
 import type { StatsOptions } from '../txn/stats.ts';
 import { XmlFragment } from '../xml/fragment.ts';
 import type { DtdResolver } from '../xml/parse.ts';

@@ -19,7 +19,7 @@ import { type IndexOptions, type SetIndexesOptions, setIndexes } from '../txn/in
 import { type ReachOptions, reach } from '../txn/reach.ts';
 import type { TransactionOptions } from '../txn/settings.ts';
 import type { Lease } from '../txn/snapshots.ts';
-import { type Stats as EngineStats, type StatsOptions, statsOf } from '../txn/stats.ts';
+import { type EngineStats, type StatsOptions, statsOf } from '../txn/stats.ts';
 import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
 import { type Advice, type AdviseOptions, checkWorkload, type WorkloadItem } from './advice/types.ts';

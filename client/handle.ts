@@ -10,8 +10,8 @@ import type { XmlFragment } from '../xml/fragment.ts';
 import type { Session } from './session.ts';
 import { ENCODE } from './values.ts';
 
-export type RemoteContent = ContentItem | readonly ContentItem[];
-type ContentItem = string | XmlFragment | RemoteHandle | DetachedNode | DomLike;
+export type RemoteContent = RemoteContentItem | readonly RemoteContentItem[];
+type RemoteContentItem = string | XmlFragment | RemoteHandle | DetachedNode | DomLike;
 
 /** A node within a transaction on a server. Its methods are those of a `NodeHandle`, and each is one request. */
 export class RemoteHandle {

@@ -13,7 +13,7 @@ const MIB = 1024 * KIB;
 
 export const PROTOCOLS = { tadom: TADOM, lockx: LOCKX, document: WHOLE_DOCUMENT } as const;
 
-export interface OpenOptions {
+export interface EngineOptions {
   /** How much memory the page cache may take. 64 MiB by default. */
   readonly cacheBytes?: number;
   /** `'normal'` survives a killed process, and may lose the last commits to a power cut. `'full'` by default. */
@@ -56,7 +56,7 @@ export interface Tuning {
   readonly partNodes: number;
 }
 
-export type Settings = Required<Omit<OpenOptions, 'changeRetentionBytes' | 'fullText'>> & OpenOptions & Tuning;
+export type Settings = Required<Omit<EngineOptions, 'changeRetentionBytes' | 'fullText'>> & EngineOptions & Tuning;
 
 export const DEFAULT_RETENTION_BYTES = 8 * MIB;
 

@@ -4,7 +4,7 @@ import type { Engine } from './engine.ts';
 import type { SnapshotStats } from './snapshots.ts';
 
 /** Sizes are as of now, and counts of events are since the database was opened. */
-export interface Stats {
+export interface EngineStats {
   readonly formatVersion: number;
   readonly sequence: number;
   readonly documents: number;
@@ -49,7 +49,7 @@ export interface StatsOptions {
   readonly space?: boolean;
 }
 
-export function statsOf(engine: Engine): Stats {
+export function statsOf(engine: Engine): EngineStats {
   engine.health.checkReadable();
   const { store, log, locks } = engine;
   const { pool, file, pageBytes } = store.pager;

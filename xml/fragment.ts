@@ -132,6 +132,7 @@ export class XmlFragment {
   /**
    * Sends the nodes to `sink`, reading their names with the namespaces of `scope`. Only the declarations that the
    * markup makes are passed on. An unbound prefix throws, possibly after the sink has had earlier nodes.
+   * @internal
    */
   emit(scope: Scope, sink: XmlSink): void {
     const position = { place: START };

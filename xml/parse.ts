@@ -23,7 +23,7 @@ export interface ParseOptions {
   readonly signal?: AbortSignal;
   /** `bytes` counts the source as given, before gunzip; text counts as UTF-8. */
   readonly onProgress?: (progress: { bytes: number }) => void;
-  /** Awaited after about every 64 KB of text, whether that came from the source or from entities. */
+  /** @internal Awaited after about every 64 KB of text, whether that came from the source or from entities. */
   readonly afterChunk?: () => void | Promise<void>;
 }
 
