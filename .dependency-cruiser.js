@@ -55,11 +55,11 @@ export default {
       to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only', 'type-import'] } },
     },
     {
-      name: 'only-what-users-install',
+      name: 'only-declared-libraries',
       severity: 'error',
-      // The page's libraries are bundled into it.
-      from: { path: SOURCE, pathNot: inside(['workbench']) },
-      to: { dependencyTypes: ['npm-dev', 'npm-no-pkg', 'npm-unknown'], pathNot: '^node_modules/@types/' },
+      // Those among the devDependencies are bundled.
+      from: { path: SOURCE },
+      to: { dependencyTypes: ['npm-no-pkg', 'npm-unknown'], pathNot: '^node_modules/@types/' },
     },
     {
       name: 'the-page-takes-only-types',

@@ -18,7 +18,7 @@ import { printableLines } from './text.ts';
 import { examples } from './usage.ts';
 
 function createProgram(): Command {
-  const { version } = createRequire(import.meta.url)('deweydb/package.json') as { version: string };
+  const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
   const program = new Command('deweydb')
     .description("An embedded, transactional XML database. DB is the folder that holds one, or its server's URL.")
     .version(version, '-V, --version', 'show the version')

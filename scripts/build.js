@@ -2,10 +2,10 @@
 import { createHash } from 'node:crypto';
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT, runOrExit } from './run.js';
+import { DIST, ROOT, runOrExit } from './project.js';
 
-const DIST = join(ROOT, 'dist');
 const STAMP = join(DIST, '.stamp');
+const STEPS = ['scripts/bundle.js', 'scripts/bundle-types.js', 'scripts/bundle-workbench.js'];
 
 /** @param {string} folder */
 function filesBelow(folder) {
@@ -15,10 +15,10 @@ function filesBelow(folder) {
 function sourceFiles() {
   /** @type {string[]} */
   const folders = JSON.parse(readFileSync(join(ROOT, 'tsconfig.json'), 'utf8')).include;
-  const files = [...folders, 'workbench'].flatMap((folder) =>
+  const files = [...folders, 'workbench', 'scripts'].flatMap((folder) =>
     filesBelow(join(ROOT, folder)).map((file) => join(folder, file)),
   );
-  return files.filter((file) => /\.(?:tsx?|css|html|svg)$/.test(file));
+  return files.filter((file) => /\.(?:tsx?|js|css|html|svg|txt)$/.test(file));
 }
 
 /** @param {string[]} files */
@@ -38,17 +38,12 @@ function isCurrent(stamp) {
 }
 
 export function build() {
-  const settings = ['tsconfig.json', 'package-lock.json', 'scripts/bundle.js', 'scripts/bundle-workbench.js'];
-  const stamp = fingerprint([...sourceFiles(), ...settings]);
+  const stamp = fingerprint([...sourceFiles(), 'tsconfig.json', 'package.json', 'package-lock.json']);
   if (isCurrent(stamp)) return;
   console.error('Building...');
   // What came from a source that has gone would otherwise be published.
   rmSync(DIST, { recursive: true, force: true });
-  // Types are left to `npm run typecheck`, which shortens the wait before a run.
-  const declarations = ['--project', 'tsconfig.json', '--noCheck', '--emitDeclarationOnly'];
-  runOrExit(process.execPath, ['node_modules/typescript/bin/tsc', ...declarations]);
-  runOrExit(process.execPath, ['scripts/bundle.js']);
-  runOrExit(process.execPath, ['scripts/bundle-workbench.js']);
+  for (const step of STEPS) runOrExit(process.execPath, [step]);
   chmodSync(join(DIST, 'cli/main.js'), 0o755);
   writeFileSync(STAMP, [stamp, ...filesBelow(DIST)].join('\n'));
 }

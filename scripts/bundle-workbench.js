@@ -1,21 +1,13 @@
 /** Makes the workbench's files in dist/workbench/, with the licence of every package that went into them. */
-import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
-import { ROOT } from './run.js';
+import { writeLicences } from './licences.js';
+import { DIST, ROOT } from './project.js';
 
 const SOURCE = join(ROOT, 'workbench');
-const TARGET = join(ROOT, 'dist/workbench');
+const TARGET = join(DIST, 'workbench');
 const FONTS = ['@fontsource-variable/inter', '@fontsource-variable/jetbrains-mono'];
-
-/** @param {string} name */
-function licenceOf(name) {
-  const folder = join(ROOT, 'node_modules', name);
-  const { version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-  const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
-  if (file === undefined) throw new Error(`${name} has no licence file, so it cannot be bundled.`);
-  return `${name} ${version}\n\n${readFileSync(join(folder, file), 'utf8').trim()}\n`;
-}
 
 const { metafile } = await build({
   absWorkingDir: ROOT,
@@ -37,9 +29,5 @@ for (const font of FONTS) {
   copyFileSync(file, join(TARGET, `${basename(font)}.woff2`));
 }
 
-const bundled = Object.keys(metafile.inputs).flatMap(
-  (path) => /^node_modules\/((?:.*\/node_modules\/)?(?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? [],
-);
-const licences = [...new Set([...bundled, ...FONTS])].sort().map(licenceOf);
-const opening = 'The workbench of deweydb contains these packages, under these licences.\n';
-writeFileSync(join(TARGET, 'licences.txt'), [opening, ...licences].join(`\n${'='.repeat(80)}\n\n`));
+const sources = [...Object.keys(metafile.inputs), ...FONTS.map((font) => join('node_modules', font))];
+writeLicences(join(TARGET, 'licences.txt'), 'The workbench of deweydb', sources);

@@ -1,58 +1,68 @@
 /**
- * Joins the source into a few files in dist/, since Node takes several times as long to find and link hundreds of
- * modules as to compile them. What the source imports dynamically stays apart, and loads only when it is used.
+ * Joins the source into a few CommonJS files in dist/. Node takes several times as long to find and link hundreds of
+ * ES modules as to compile them. What the source imports dynamically stays apart, and loads only when it is used.
  */
-import { readFileSync } from 'node:fs';
-import { isAbsolute, join, posix, relative, sep } from 'node:path';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { join } from 'node:path';
 import { build } from 'rolldown';
-import { ROOT } from './run.js';
+import { copyingImports, keepingUrls } from './bundle-plugins.js';
+import { writeLicences } from './licences.js';
+import { DIST, LIBRARIES, ROOT } from './project.js';
 
-const { exports, bin } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+const PROGRAMS = ['cli/main', 'cli/program'];
 const THREADS = ['api/workers/worker', 'cli/query/shell-worker'];
 
-/** What a user or a thread starts from, without an ending. Each keeps its path in dist/. */
-const ENTRIES = [...Object.values(exports).map((target) => target.default), ...Object.values(bin)]
-  .flatMap((path) => /dist\/(.*)\.js$/.exec(path)?.[1] ?? [])
-  .concat(THREADS);
-
-/** Importing these makes Node search their text for exports, or load all that they would load lazily. */
-const QUICKER_REQUIRED = /^import (\w+|\{.*\}) from ("(?:node:.*|async-mutex|commander|decimal\.js|saxes)");$/gm;
-const REQUIRE = `import { createRequire as requireFrom } from "node:module";
-const requireNow = requireFrom(import.meta.url);\n`;
-
-/** @type {import('rolldown').Plugin} */
-const requiring = {
-  name: 'requiring',
-  renderChunk(code) {
-    const changed = code.replace(
-      QUICKER_REQUIRED,
-      (_, names, source) => `const ${names.replaceAll(' as ', ': ')} = requireNow(${source});`,
-    );
-    return changed === code ? null : changed.replace(/^(?:#!.*\n)?/, (start) => start + REQUIRE);
-  },
+/** A file for each of these rows of tiers, from the bottom up, so that a thread loads no tier above its work. */
+const LAYERS = {
+  basics: ['base', 'dewey', 'xml'],
+  storage: ['disk', 'buffer', 'wal', 'btree', 'records', 'indexes', 'locking', 'nodes', 'txn'],
+  query: ['search', 'query'],
 };
 
-const TO_DIST = '<the way to dist>';
+/** Users install `dependencies`. Any other library that the source imports is copied in, which loads far sooner. */
+const { dependencies, version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
-/**
- * Gives each module the `import.meta.url` that it would have unbundled, so that it finds other files by their paths.
- * @type {import('rolldown').Plugin}
- */
-const keepingUrls = {
-  name: 'keeping-urls',
-  transform(code, path) {
-    const place = relative(ROOT, path).replaceAll(sep, '/').replace(/\.ts$/, '.js');
-    return code.replaceAll('import.meta.url', `new URL("${TO_DIST}/${place}", import.meta.url).href`);
-  },
-  renderChunk: (code, { fileName }) => code.replaceAll(TO_DIST, posix.relative(posix.dirname(fileName), '.')),
-};
+/** @param {string} source */
+function isInstalled(source) {
+  return Object.keys(dependencies).some((name) => source === name || source.startsWith(`${name}/`));
+}
 
-await build({
+const { output } = await build({
   cwd: ROOT,
-  input: Object.fromEntries(ENTRIES.map((entry) => [entry, join(ROOT, `${entry}.ts`)])),
+  // Each keeps its path in dist/.
+  input: Object.fromEntries([...LIBRARIES, ...PROGRAMS, ...THREADS].map((entry) => [entry, `${entry}.ts`])),
   platform: 'node',
-  external: (source) => !source.startsWith('.') && !isAbsolute(source),
+  external: (source) => isBuiltin(source) || isInstalled(source),
   treeshake: { moduleSideEffects: 'no-external' },
-  plugins: [keepingUrls, requiring],
-  output: { dir: join(ROOT, 'dist'), chunkFileNames: 'chunks/[name]-[hash].js', comments: false },
+  plugins: [keepingUrls, copyingImports],
+  output: {
+    dir: DIST,
+    format: 'cjs',
+    strict: true,
+    // It is read as Latin-1 then, and V8 holds it in half the memory.
+    charset: 'ascii',
+    dynamicImportInCjs: false,
+    chunkFileNames: 'chunks/[name]-[hash].js',
+    comments: false,
+    codeSplitting: {
+      groups: Object.entries(LAYERS).map(([name, folders]) => ({
+        name,
+        test: (path) => folders.some((folder) => path.startsWith(join(ROOT, folder, '/'))),
+      })),
+    },
+  },
 });
+
+const chunks = output.filter((file) => file.type === 'chunk');
+writeFileSync(join(DIST, 'package.json'), `${JSON.stringify({ type: 'commonjs', version })}\n`);
+writeLicences(
+  join(DIST, 'licences.txt'),
+  'deweydb',
+  chunks.flatMap(({ moduleIds }) => moduleIds),
+);
+
+// `import` gets the very objects that `require` does, so a program that does both has one copy of each class.
+for (const { name, exports } of chunks.filter(({ name }) => LIBRARIES.includes(name))) {
+  writeFileSync(join(DIST, `${name}.mjs`), `export { ${exports.join(', ')} } from './index.js';\n`);
+}

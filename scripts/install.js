@@ -1,7 +1,7 @@
 /** Installs the locked dependencies, unless they are there. Plain JavaScript, since it runs before any tool exists. */
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT, runOrExit } from './run.js';
+import { ROOT, runOrExit } from './project.js';
 
 /** @param {string} path */
 function readJson(path) {

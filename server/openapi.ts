@@ -17,7 +17,7 @@ const COMMIT_HEADERS = {
 const COMMITS = /^\/(documents|nodes|rename|update)|\/commit$/;
 
 export function describe(routes: readonly Route[]): object {
-  const { version } = createRequire(import.meta.url)('deweydb/package.json') as { version: string };
+  const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
   const paths: Record<string, object> = {};
   for (const route of routes.filter(({ hidden }) => !hidden)) {
     const path = route.path.replace('*', '{name}').replace(/:(\w+)/, '{$1}');

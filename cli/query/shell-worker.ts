@@ -149,4 +149,6 @@ async function serve(db: AnyDatabase): Promise<Outcome> {
   }
 }
 
-reply(await withDatabase(folder, isReadOnly ? 'read' : 'write', serve).catch(failed));
+void withDatabase(folder, isReadOnly ? 'read' : 'write', serve)
+  .catch(failed)
+  .then(reply);

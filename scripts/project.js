@@ -1,7 +1,13 @@
+/** What the scripts share: the project's places, and a way to run its tools. */
 import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
+export const DIST = join(ROOT, 'dist');
+
+/** What `deweydb`, `deweydb/client` and `deweydb/server` stand for, without an ending. */
+export const LIBRARIES = ['api/index', 'client/index', 'server/index'];
 
 /**
  * Runs a program in the project's folder, and ends this process if it fails. All that it prints goes to standard
