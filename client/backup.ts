@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { HEADER } from '../api/wire/headers.ts';
 import { replaceFile } from '../api/write-file.ts';
 import { RealDisk } from '../disk/real-disk.ts';
 import { checkEmpty } from '../txn/backup.ts';
@@ -13,5 +14,5 @@ export async function downloadBackup(router: Router, folder: string): Promise<nu
   const answer = await router.open({ method: 'GET', path: '/backup', headers: { prefer: 'processing' } });
   await replaceFile(join(folder, DATA_FILE), answer.chunks(), { older: undefined, sync: true }).finally(answer.close);
   await disk.syncFolder();
-  return Number(answer.headers.get('deweydb-sequence'));
+  return Number(answer.headers.get(HEADER.sequence));
 }

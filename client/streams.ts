@@ -1,4 +1,5 @@
 /** Results and commits that are read bit by bit. */
+import { HEADER } from '../api/wire/headers.ts';
 import type { Problem } from '../api/wire/problem.ts';
 import { type DeweyError, hasCode, throwIfAborted } from '../base/errors.ts';
 import { onAbort } from '../base/signals.ts';
@@ -88,8 +89,12 @@ export function commitsOf(
 ): AsyncGenerator<CommitChanges, void> {
   const { follow } = options;
   let { since } = options;
-  const open = (): Promise<Answer> =>
-    router.open({ method: 'GET', path: '/changes', parameters: { since, follow }, signal });
+  const open = async (): Promise<Answer> => {
+    const answer = await router.open({ method: 'GET', path: '/changes', parameters: { since, follow }, signal });
+    // The first event says so too, but a connection that breaks takes its unread events with it.
+    since ??= Number(answer.headers.get(HEADER.sequence));
+    return answer;
+  };
   let opening = open();
   const first = opening;
   router.shared.openings.add(first);
@@ -101,7 +106,6 @@ export function commitsOf(
     for await (const line of linesOf(answer)) {
       const [, field, text] = /^(\w+): (.*)/s.exec(line) ?? [];
       if (field === 'event') event = text;
-      if (field === 'id') since ??= Number(text);
       if (field !== 'data') continue;
       if (event === 'end') return true;
       if (event === 'problem') throw errorOf(JSON.parse(text));

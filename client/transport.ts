@@ -155,7 +155,8 @@ export class Transport {
       this.silentTicks = 0;
       if (!response.ok) throw await refusalOf(response);
       if (!request.isProbe) this.#note(response.headers);
-      return { headers: response.headers, chunks: () => chunksOf(response, failure, close), close };
+      const read = bodyReader(response, controller.signal);
+      return { headers: response.headers, chunks: () => chunksOf(read, failure, close), close };
     } catch (error) {
       const thrown = failure(error);
       close();
@@ -261,14 +262,28 @@ export function pause(ms: number, signal: AbortSignal): Promise<void> {
   });
 }
 
+/**
+ * Gives the next chunk, or `undefined` at the end. With `redirect: 'error'`, fetch forgets its signal at the first garbage
+ * collection after the headers (https://github.com/nodejs/undici/issues/4627), so the body is cancelled from here.
+ */
+function bodyReader({ body }: Response, signal: AbortSignal): () => Promise<Uint8Array | undefined> {
+  const reader = body?.getReader();
+  onAbort(signal, () => void reader?.cancel().catch(() => {}));
+  return async () => {
+    const step = await reader?.read();
+    // A body that is cancelled seems to have come to its end.
+    signal.throwIfAborted();
+    return step?.value;
+  };
+}
+
 async function* chunksOf(
-  response: Response,
+  read: () => Promise<Uint8Array | undefined>,
   failure: (error: unknown) => unknown,
   close: () => void,
 ): AsyncGenerator<Uint8Array> {
-  const reader = response.body?.getReader();
   try {
-    for (let step = await reader?.read(); step?.done === false; step = await reader?.read()) yield step.value;
+    for (let chunk = await read(); chunk !== undefined; chunk = await read()) yield chunk;
   } catch (error) {
     throw failure(error);
   } finally {

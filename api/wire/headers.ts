@@ -6,7 +6,7 @@ export const HEADER = {
   replayed: 'idempotent-replayed',
   /** The request waits until the database has this commit. */
   minSequence: 'deweydb-min-sequence',
-  /** Of a member's answer: the last commit that it had. */
+  /** Of a member's answer, a feed or a backup: the last commit that the database had. */
   sequence: 'deweydb-sequence',
   /** Of a member's answer: the set may have commits that it lacks. */
   stale: 'deweydb-stale',

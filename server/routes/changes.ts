@@ -1,5 +1,6 @@
 /** The change feed as server-sent events. JSON has no line breaks, so no stored text can start a field of its own. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { HEADER } from '../../api/wire/headers.ts';
 import { throwIfAborted } from '../../base/errors.ts';
 import { wrongArgument } from '../../base/options.ts';
 import { onAbort } from '../../base/signals.ts';
@@ -38,6 +39,7 @@ function sinceOf({ request, parameters, db }: Call): number {
 async function* events(call: Call): AsyncGenerator<string> {
   const { db, service, signal } = call;
   const since = sinceOf(call);
+  call.reply.header(HEADER.sequence, db.sequence);
   const follow = call.parameters.follow as boolean | undefined;
   const feed = db.changes({ since, follow, signal });
   const unsubscribe = onAbort(service.closing, () => void feed.return?.());

@@ -2,6 +2,7 @@ import { mkdtemp, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readFile } from '../../api/put-file.ts';
+import { HEADER } from '../../api/wire/headers.ts';
 import { ioError } from '../../base/errors.ts';
 import { DATA_FILE } from '../../txn/folder.ts';
 import type { Call } from '../call.ts';
@@ -78,7 +79,7 @@ async function backup(call: Call): Promise<void> {
     call.reply.headers({
       'content-length': (await stat(path)).size,
       'content-disposition': `attachment; filename="${DATA_FILE}"`,
-      'deweydb-sequence': sequence,
+      [HEADER.sequence]: sequence,
     });
     await call.stream('application/octet-stream', readFile(path));
   } finally {

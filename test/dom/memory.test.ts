@@ -1,20 +1,7 @@
 /** What the garbage collector may and may not take. */
-import { setImmediate as turn } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
 import { withDocument } from '../support/database.ts';
-
-setFlagsFromString('--expose-gc');
-const gc = runInNewContext('gc');
-
-async function collect(): Promise<void> {
-  for (let round = 0; round < 2; round++) {
-    await turn();
-    gc();
-  }
-  await turn();
-}
+import { collect, gc } from '../support/garbage.ts';
 
 test('a walk lets go of the nodes behind it, and a held node keeps its identity', async () => {
   const db = await withDocument(`<r>${'<a x="1" y="2"><b/></a>'.repeat(5000)}</r>`);

@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import { connect } from '../../client/index.ts';
 import { failureOf } from '../support/database.ts';
+import { collect } from '../support/garbage.ts';
 import { connectForTest, eventually, proxyFor, serveForTest } from './support.ts';
 
 const ADD = 'insert node <i/> into doc("d.xml")/r';
@@ -98,4 +99,34 @@ test('a feed misses and repeats nothing across a cut and a restart', async () =>
   const resumed = next();
   proxy.target = (await serveForTest({}, db)).url;
   expect(await resumed).toBe(4);
+});
+
+test('a feed that is cut before it has been read still begins where it was opened', async () => {
+  const { db, url } = await serveForTest();
+  await db.put('d.xml', '<r/>');
+  const cutter = new AbortController();
+  const cutFirstFeed = (address, init) =>
+    address.endsWith('/changes') ? fetch(address, { ...init, signal: cutter.signal }) : fetch(address, init);
+  const client = await connectForTest(url, { fetch: cutFirstFeed });
+  const feed = client.changes();
+  await client.update(ADD);
+  cutter.abort();
+  await db.update(ADD);
+  expect([(await feed.next()).value.sequence, (await feed.next()).value.sequence]).toEqual([2, 3]);
+});
+
+test('an answer that has begun can still be stopped after a garbage collection', async () => {
+  const { db, url, ask } = await serveForTest();
+  const client = await connectForTest(url);
+  const controller = new AbortController();
+  const [returned, stopped, closed] = [{}, { signal: controller.signal }, {}].map((each) => client.changes(each));
+  const items = client.iterate('(1 to 1000000000) ! string-join((1 to 100) ! "1234567890")');
+  await Promise.all([items.next(), client.put('d.xml', '<r/>'), returned.next(), stopped.next(), closed.next()]);
+  const waits = [returned.next(), failureOf(stopped.next()), closed.next()];
+  await collect();
+  await Promise.all([returned.return(), items.return(), controller.abort(), waits[1]]);
+  await client.close();
+  expect(await Promise.all(waits)).toMatchObject([{ done: true }, { code: 'ABORTED' }, { done: true }]);
+  await eventually(async () => (await db.stats()).snapshots.open).toBe(0);
+  await eventually(async () => (await ask('GET', '/metrics')).body).toContain('active{lane="feed"} 0');
 });
