@@ -5,8 +5,11 @@ import { appendFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 
 const SAID_LENGTH_MAX = 4000;
-/** Below the ports that systems give to outgoing connections, one of which could take a stopped program's. */
-const PORTS = { first: 10_000, count: 20_000 };
+/**
+ * Below the ports that systems give to outgoing connections, one of which could take a stopped program's,
+ * and above 10080, the last of those that `fetch` refuses.
+ */
+const PORTS = { first: 10_100, count: 20_000 };
 
 const running = new Set<ChildProcess>();
 process.on('exit', () => {

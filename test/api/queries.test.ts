@@ -2,6 +2,7 @@
 import { DOMParser, XMLSerializer } from '@xmldom/xmldom';
 import { describe, expect, it } from 'vitest';
 import { type ConstructedNode, type DetachedNode, type SnapshotElement, xml } from '../../api/index.ts';
+import { replaceClock } from '../support/clocks.ts';
 import { failureOf, openForTest, withDocument } from '../support/database.ts';
 
 const SHOP = '<shop xmlns:p="urn:p"><item id="a" p:n="1">A &amp; <b>B</b></item><!--c--><?t d?><item id="b"/></shop>';
@@ -231,9 +232,10 @@ describe('iterate', () => {
 
   it("does not count its reader's time", async () => {
     const db = await openForTest();
-    let count = 0;
+    let [count, now] = [0, 0];
+    replaceClock(() => now);
     for await (const _ of db.iterate('1 to 5000', { timeoutMs: 200 })) {
-      if (count++ === 0) await new Promise((resolve) => setTimeout(resolve, 250));
+      if (count++ === 0) now += 250;
     }
     expect(count).toBe(5000);
   });

@@ -6,10 +6,13 @@ import { clusterStatus, open } from '../../api/index.ts';
 import { openLink } from '../../cluster/link.ts';
 import { encodeBatch } from '../../cluster/messages.ts';
 import { Trimmer } from '../../cluster/trimming.ts';
+import { overlookStalls } from '../support/clocks.ts';
 import { expectSound, failureOf, openForTest, temporaryFolder } from '../support/database.ts';
 import { hasNats, startNats } from './nats.ts';
 
 const IN_LOG = { document: 'log.xml' };
+/** A request to NATS may take a third of a lease. */
+const PATIENT = { leaseMs: 60_000 };
 const append = (db, text, options) =>
   db.update('insert node <entry>{$text}</entry> into /log', { ...IN_LOG, variables: { text }, ...options });
 const rows = (count) =>
@@ -17,6 +20,7 @@ const rows = (count) =>
 const eventually = (check) => vi.waitFor(check, { timeout: 20_000, interval: 20 });
 
 async function newSet(shared = {}, flags = []) {
+  overlookStalls();
   const folder = temporaryFolder();
   const nats = await startNats(folder, flags);
   onTestFinished(() => nats.stop());
@@ -113,7 +117,7 @@ describe.skipIf(!hasNats)('a replica set', () => {
 
   it('passes over messages that are out of place, and fences a primary that still has its lease', async () => {
     const { member, cluster } = await newSet({ leaseMs: 6000 });
-    const [one, link] = [await member('one'), await openLink(cluster, false)];
+    const [one, link] = [await member('one'), await openLink({ ...cluster, ...PATIENT }, false)];
     onTestFinished(() => link.close());
     const send = (before, position) => link.log.append([...encodeBatch('other', before, [], 100)][0](position));
     await one.put('log.xml', '<log/>');
@@ -139,7 +143,7 @@ describe.skipIf(!hasNats)('a replica set', () => {
   });
 
   it('stores no snapshot that is behind the one it replaces, and none for copies that have to stay', async () => {
-    const { member, cluster } = await newSet();
+    const { member, cluster } = await newSet(PATIENT);
     const link = await openLink(cluster, true);
     onTestFinished(() => link.close());
     const snapshot = async () => (await link.registry.set.read()).value.snapshot;
@@ -161,7 +165,7 @@ describe.skipIf(!hasNats)('a replica set', () => {
   });
 
   it('refuses a folder with another history', async () => {
-    const { member, folder, cluster } = await newSet();
+    const { member, folder, cluster } = await newSet(PATIENT);
     const one = await member('one');
     await one.put('log.xml', '<log/>');
     for (const name of ['apart', 'read']) await (await member(name)).close();

@@ -2,10 +2,12 @@
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { serveForTest } from '../server/support.ts';
+import { overlookStalls } from '../support/clocks.ts';
 import { openForTest, temporaryFolder } from '../support/database.ts';
 import { startNats } from './nats.ts';
 
 export async function servedSet(names, { serving = {}, opening = {}, leaseMs = 1500 } = {}) {
+  overlookStalls();
   const folder = temporaryFolder();
   const nats = await startNats(folder);
   onTestFinished(() => nats.stop());

@@ -1,6 +1,7 @@
 /** Limits, clients that go or stall, and closing. */
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
+import { stopTimers } from '../support/clocks.ts';
 import { failureOf } from '../support/database.ts';
 import { answerTo, begin, connectForTest, eventually, problem, RUNAWAY, serveForTest, until } from './support.ts';
 
@@ -79,17 +80,20 @@ test('transfers, feeds, transactions and connections have limits', async () => {
 });
 
 test('a transaction that is idle is rolled back, and one that waits for a lock is not idle', async () => {
-  const { db, ask, stats } = await served({ transactionIdleMs: 300 });
+  const { db, ask, stats } = await served({ transactionIdleMs: 5000 });
+  const pass = stopTimers();
   const holder = db.begin();
   await holder.update(SET);
   const { id } = (await ask('POST', '/transactions')).body;
   const waiting = ask('POST', `/update?transaction=${id}`, SET);
   await stats(({ locks }) => locks.waiting).toBe(1);
   const idle = (await ask('POST', '/transactions')).body.id;
+  pass(5000);
   await stats(({ transactions }) => transactions.open).toBe(2);
   expect(await ask('POST', `/transactions/${idle}/commit`)).toMatchObject(problem(422, 'TIMEOUT', /transactionIdleMs/));
   await holder.rollback();
   expect((await waiting).status).toBe(200);
+  pass(5000);
   await stats(({ locks }) => locks.held).toBe(0);
   expect(db.sequence).toBe(1);
 });
@@ -116,15 +120,23 @@ test('a client that goes takes its transaction, its update and its upload with i
 });
 
 test('a client that stalls is cut off, and a slow reader holds the result back', async () => {
-  const { url, stats, metric } = await served({ stallMs: 150 });
+  const { db, url, metric } = await served({ stallMs: 30_000 });
+  const pass = stopTimers();
+  const whileStalled = (read) =>
+    eventually(() => {
+      pass(30_000);
+      return read();
+    });
   const upload = begin(url, 'PUT', '/documents/slow');
   upload.write('<a>');
-  expect(await answerTo(upload)).toMatchObject(problem(408, 'LIMIT', /stallMs/));
+  const answers = [];
+  void answerTo(upload).then((answer) => answers.push(answer));
+  await whileStalled(() => answers).toMatchObject([problem(408, 'LIMIT', /stallMs/)]);
   const endless = `let $line := string-join((1 to 20000) ! "12345") return (1 to 1000000000) ! $line`;
   const [response] = await once(begin(url, 'POST', '/query', { accept: 'text/plain' }).end(endless), 'response');
   response.on('error', () => {});
+  await whileStalled(async () => (await db.stats()).snapshots.open).toBe(0);
   await metric('http_requests_active{lane="transfer"}').toBe(0);
-  await stats(({ snapshots }) => snapshots.open).toBe(0);
 });
 
 test('without workers, no query holds the thread for longer than blockingMs', async () => {
