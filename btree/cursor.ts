@@ -1,4 +1,4 @@
-import { compareBytes, writeByteString } from '../base/bytes.ts';
+import { compareBytes, copyBytes, toByteString, writeByteString } from '../base/bytes.ts';
 import { corrupt, invariant } from '../base/errors.ts';
 import type { Link } from '../buffer/page.ts';
 import type { Pager } from '../buffer/pager.ts';
@@ -10,6 +10,7 @@ import {
   entryCount,
   findBlock,
   findBlockByOrdinal,
+  findBlockOnward,
   type Key,
 } from './layout.ts';
 import { TreePath } from './path.ts';
@@ -19,9 +20,6 @@ export interface Rooted {
   readonly pager: Pager;
   readonly root: Link;
 }
-
-/** Each stride over a leaf's blocks is this many times the one before. */
-const GALLOP = 4;
 
 let target: Buffer = Buffer.alloc(64);
 
@@ -60,8 +58,15 @@ export class Cursor extends EntryReader {
   seekIn(prefix: Key, rest: Key, isOnward = false): boolean {
     target = withRoom(target, prefix.length + rest.length);
     const length = writeByteString(rest, target, writeByteString(prefix, target, 0));
-    if (isOnward && this.valid && this.#root === this.#tree.root && this.#compare(length) >= 0) return true;
-    return this.#locate(length) && (this.valid || this.#nextLeaf());
+    return this.#locate(length, isOnward) && (this.valid || this.#nextLeaf());
+  }
+
+  /** The same for its own key with one more byte. */
+  seekExtended(byte: number): boolean {
+    const { key, keyLength } = this;
+    target = withRoom(target, keyLength + 1);
+    target[copyBytes(key, 0, keyLength, target, 0)] = byte;
+    return this.#locate(keyLength + 1) && (this.valid || this.#nextLeaf());
   }
 
   /** Goes to `key`, and says whether the tree has it. */
@@ -120,6 +125,11 @@ export class Cursor extends EntryReader {
     return this.valid && this.continuesWith(0, prefix);
   }
 
+  /** The entry's key from byte `at` on, which is known to begin with `start`. Only the rest has to be read. */
+  keyFrom(at: number, start: Key): Key {
+    return start + toByteString(this.key, at + start.length, this.keyLength);
+  }
+
   /** Whether the entry's key has `part` from byte `at` on. */
   continuesWith(at: number, part: Key): boolean {
     if (this.keyLength < at + part.length) return false;
@@ -129,37 +139,57 @@ export class Cursor extends EntryReader {
   }
 
   /** Finds the target's place in its leaf, which may be past the leaf's last entry. False if the tree is empty. */
-  #locate(length: number): boolean {
+  #locate(length: number, isOnward = false): boolean {
     const { root } = this.#tree;
     if (root.id === 0) return this.#invalidate();
-    const isAhead = this.#root === root && this.valid && this.#compare(length) <= 0;
-    if (isAhead && this.#advance(length)) return true;
-    if (isAhead || this.#root !== root || !this.#isInLeaf(length)) {
+    if (this.#root === root && this.valid) {
+      const order = this.#compare(length);
+      if (order < 0) this.#advance(length);
+      else if (order > 0 && !isOnward) this.#retreat(length);
+      else return true;
+    } else this.#search(length);
+    this.ordinal += this.skipBelow(target, length);
+    return true;
+  }
+
+  /** Stays if the target is in this block, gallops over the leaf's blocks if not, and else over the pages above. */
+  #advance(length: number): void {
+    const { path, bytes: leaf } = this;
+    const block = this.#ownBlock();
+    const isLast = block === blockCount(leaf) - 1;
+    if (!isLast && compareFirstKey(leaf, block + 1, target, length) > 0) return;
+    if (path.isBeyondLeaf(target, length)) {
+      const root = this.#root;
+      this.#root = undefined;
+      path.descendOnward(target, length);
+      this.#root = root;
+      this.#openBlock(findBlock(path.leaf, target, length));
+    } else if (!isLast) this.#openBlock(findBlockOnward(leaf, target, length, block + 1));
+  }
+
+  /** A step back mostly stays in its block. */
+  #retreat(length: number): void {
+    const block = this.#ownBlock();
+    if (compareFirstKey(this.bytes, block, target, length) <= 0) this.#openBlock(block);
+    else this.#search(length);
+  }
+
+  /** Opens the target's block, from wherever the cursor is. */
+  #search(length: number): void {
+    const { root } = this.#tree;
+    if (this.#root !== root || !this.#isInLeaf(length)) {
       this.#root = undefined;
       this.path.descend(root, target, length);
       this.#root = root;
     }
     this.#openBlock(findBlock(this.path.leaf, target, length));
-    this.ordinal += this.skipBelow(target, length);
-    return true;
   }
 
-  /** Scans on if the target is in this block, and gallops over the leaf's blocks if not. False if it is in a later leaf. */
-  #advance(length: number): boolean {
-    const { leaf } = this.path;
+  #ownBlock(): number {
+    const { bytes: leaf } = this;
     const last = blockCount(leaf) - 1;
     while (this.#block < last && entriesBefore(leaf, this.#block + 1) <= this.ordinal) this.#block++;
-    let low = this.#block;
-    let high = low + 1;
-    for (let stride = 1; high <= last && compareFirstKey(leaf, high, target, length) <= 0; stride *= GALLOP) {
-      // A whole leaf is refused by one look at its parent.
-      if (stride === GALLOP && this.path.isBeyondLeaf(target, length)) return false;
-      low = high;
-      high += stride;
-    }
-    if (low > this.#block) this.#openBlock(findBlock(leaf, target, length, low, Math.min(high - 1, last)));
-    this.ordinal += this.skipBelow(target, length);
-    return this.valid || !this.path.isBeyondLeaf(target, length);
+    return this.#block;
   }
 
   #openBlock(block: number): void {

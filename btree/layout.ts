@@ -95,6 +95,21 @@ export function findBlock(
   return low;
 }
 
+/** Each stride over a page's blocks is this many times the one before. */
+const GALLOP = 4;
+
+/** The same from block `first` on, at a cost that grows with the distance from there. */
+export function findBlockOnward(page: Buffer, key: Uint8Array, keyLength: number, first: number): number {
+  const last = blockCount(page) - 1;
+  let low = first;
+  let high = low + 1;
+  for (let stride = 1; high <= last && compareFirstKey(page, high, key, keyLength) <= 0; stride *= GALLOP) {
+    low = high;
+    high += stride;
+  }
+  return findBlock(page, key, keyLength, low, Math.min(high - 1, last));
+}
+
 /** The block that holds the page's entry number `ordinal`. */
 export function findBlockByOrdinal(page: Buffer, ordinal: number): number {
   let low = 0;

@@ -7,11 +7,19 @@ import {
   compareFirstKey,
   entryCount,
   findBlock,
+  findBlockOnward,
   firstKey,
   type Key,
   levelOf,
   readChild,
 } from './layout.ts';
+
+/** How many entries lie below the children before each child of an inner page, as far as that has been asked. */
+interface Sums {
+  page: Page | undefined;
+  readonly before: number[];
+  known: number;
+}
 
 /** The pages from a root down to one leaf. Leaves are not linked, so this is also the way to their neighbours. */
 export class TreePath {
@@ -21,6 +29,9 @@ export class TreePath {
   /** By depth: which child of that inner page the path takes. */
   readonly children: number[] = [];
   height = 0;
+  /** By depth. They hold for as long as the root is the same object, since pages may change in place. */
+  readonly #sums: Sums[] = [];
+  #root: Link | undefined;
 
   constructor(pager: Pager) {
     this.pager = pager;
@@ -38,16 +49,31 @@ export class TreePath {
     }
   }
 
+  /** The same for a key that is not before the present leaf. It keeps the pages that still lead there. */
+  descendOnward(key: Uint8Array, keyLength: number): void {
+    let hasLeft = false;
+    for (let depth = 0; depth < this.height; depth++) {
+      const inner = this.pages[depth].bytes;
+      const taken = this.children[depth];
+      const child: number = hasLeft ? findBlock(inner, key, keyLength) : findBlockOnward(inner, key, keyLength, taken);
+      hasLeft ||= child !== taken;
+      if (hasLeft) this.#take(depth, child);
+    }
+  }
+
   /** Goes to the leaf with the tree's entry number `rank`, and gives its number within that leaf. */
   descendToRank(root: Link, rank: number): number {
     this.#start(root);
     let rest = rank;
     for (let depth = 0; depth < this.height; depth++) {
-      const inner = this.pages[depth].bytes;
-      const last = blockCount(inner) - 1;
-      let child = 0;
-      for (; child < last && rest >= childCount(inner, child); child++) rest -= childCount(inner, child);
-      this.#take(depth, child);
+      let low = 0;
+      for (let high = blockCount(this.pages[depth].bytes) - 1; low < high; ) {
+        const middle = (low + high + 1) >>> 1;
+        if (this.#entriesBefore(depth, middle) <= rest) low = middle;
+        else high = middle - 1;
+      }
+      rest -= this.#entriesBefore(depth, low);
+      this.#take(depth, low);
     }
     if (!(rest < entryCount(this.leaf))) throw corrupt('the counts in a tree do not add up');
     return rest;
@@ -56,10 +82,7 @@ export class TreePath {
   /** The number of entries in the leaves before this one. */
   rank(): number {
     let rank = 0;
-    for (let depth = 0; depth < this.height; depth++) {
-      const inner = this.pages[depth].bytes;
-      for (let child = this.children[depth] - 1; child >= 0; child--) rank += childCount(inner, child);
-    }
+    for (let depth = 0; depth < this.height; depth++) rank += this.#entriesBefore(depth, this.children[depth]);
     return rank;
   }
 
@@ -96,7 +119,20 @@ export class TreePath {
     return depth;
   }
 
+  #entriesBefore(depth: number, child: number): number {
+    const page = this.pages[depth];
+    this.#sums[depth] ??= { page, before: [0], known: 0 };
+    const sums = this.#sums[depth];
+    const { before } = sums;
+    if (sums.page !== page) sums.known = 0;
+    sums.page = page;
+    for (; sums.known < child; sums.known++) before[sums.known + 1] = before[sums.known] + childCount(page.bytes, sums.known);
+    return before[child];
+  }
+
   #start(root: Link): void {
+    if (root !== this.#root) for (const sums of this.#sums) sums.page = undefined;
+    this.#root = root;
     const page = this.pager.read(root.id, root.generation);
     if (page.bytes[PAGE.kindAt] !== PAGE_KIND.tree) throw corrupt(`page ${page.id} is no root of a tree`);
     this.pages[0] = page;

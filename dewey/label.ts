@@ -77,9 +77,12 @@ export function commonAncestor(left: Label, right: Label): Label {
   return left.slice(0, at);
 }
 
+/** What follows a label in the bounds below. A cursor takes the two apart, since joining long strings is slow. */
+export const BOUND = { attributes: '\x01', children: '\x02', subtreeEnd: '\xff' } as const;
+
 /** The attribute root of an element, or the value of another node (LABEL-3). */
 export function virtualChild(label: Label): Label {
-  return `${label}\x01`;
+  return label + BOUND.attributes;
 }
 
 /** The least key after `label`: a lower bound for all that is below it. */
@@ -89,12 +92,12 @@ export function justAfter(label: Label): ByteString {
 
 /** A bound between a node's attributes and its children. */
 export function childrenStart(label: Label): ByteString {
-  return `${label}\x02`;
+  return label + BOUND.children;
 }
 
 /** A bound after a node's descendants and before whatever follows them. */
 export function subtreeEnd(label: Label): ByteString {
-  return `${label}\xff`;
+  return label + BOUND.subtreeEnd;
 }
 
 const DOTTED = Array.from({ length: 128 }, (_, division) => `.${division}`);

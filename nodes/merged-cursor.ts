@@ -1,5 +1,5 @@
 import type { ByteString } from '../base/bytes.ts';
-import { justAfter, type Label, levelOf } from '../dewey/label.ts';
+import { justAfter, type Label, levelOf, subtreeEnd } from '../dewey/label.ts';
 import type { Path } from '../indexes/summary.ts';
 import type { Kind } from '../records/record.ts';
 import type { Name } from '../records/vocabulary.ts';
@@ -24,6 +24,14 @@ export class MergedCursor implements NodeCursor {
   seek(key: ByteString): boolean {
     this.#ahead = this.#writes.from(key);
     return this.#choose(this.#base.seek(key));
+  }
+
+  seekIn(label: Label, bound: ByteString): boolean {
+    return this.seek(label + bound);
+  }
+
+  passSubtree(): boolean {
+    return this.seek(subtreeEnd(this.label()));
   }
 
   seekBefore(key: ByteString): boolean {

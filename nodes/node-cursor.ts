@@ -4,6 +4,7 @@ import { constants } from 'node:buffer';
 import type { ByteString } from '../base/bytes.ts';
 import { limitError } from '../base/limits.ts';
 import {
+  BOUND,
   childrenStart,
   childToward,
   documentOf,
@@ -21,6 +22,10 @@ import type { Binding } from '../xml/model.ts';
 export interface NodeCursor {
   /** Goes to the first node that is not before `key`. */
   seek(key: ByteString): boolean;
+  /** The same for the key that the two make together. */
+  seekIn(label: Label, bound: ByteString): boolean;
+  /** Goes to the first node after the subtree of the one that it stands on. */
+  passSubtree(): boolean;
   /** Goes to the last node that is before `key`. */
   seekBefore(key: ByteString): boolean;
   find(label: Label): boolean;
@@ -31,7 +36,8 @@ export interface NodeCursor {
   readonly kind: Kind;
   /** 0 for a node that came with its document. */
   readonly stamp: number;
-  label(): Label;
+  /** It is made sooner from that of a node `above`. */
+  label(above?: Label): Label;
   /** The steps below the document node. An attribute is two below its element. */
   level(): number;
   /** The root path for any node but an element or attribute. */
@@ -86,7 +92,7 @@ export function toAttribute(cursor: NodeCursor, element: Label, uri: string, loc
 /** All the text at and below a node. */
 export function textBelow(cursor: NodeCursor, label: Label): string {
   let text = '';
-  for (cursor.seek(childrenStart(label)); cursor.isWithin(label); cursor.next()) {
+  for (cursor.seekIn(label, BOUND.children); cursor.isWithin(label); cursor.next()) {
     if (cursor.kind === KIND.text) text = joinText(text, cursor.value());
   }
   return text;

@@ -3,7 +3,7 @@ import type { Cursor } from '../btree/cursor.ts';
 import { keyOf } from '../btree/entries.ts';
 import type { Tree } from '../btree/tree.ts';
 import { divisionLength } from '../dewey/division.ts';
-import type { Label } from '../dewey/label.ts';
+import { BOUND, type Label } from '../dewey/label.ts';
 import type { Path, Summary } from '../indexes/summary.ts';
 import { readChain } from '../records/overflow.ts';
 import { KIND, type Kind, RecordReader } from '../records/record.ts';
@@ -11,6 +11,7 @@ import type { Name } from '../records/vocabulary.ts';
 import type { NodeCursor } from './node-cursor.ts';
 
 export const NO_NAMES: readonly Name[] = [];
+const SUBTREE_END = BOUND.subtreeEnd.charCodeAt(0);
 
 /** Reads the nodes in a tree. A label or value is made only when it is asked for. */
 export class StoredCursor implements NodeCursor {
@@ -27,6 +28,14 @@ export class StoredCursor implements NodeCursor {
 
   seek(key: ByteString): boolean {
     return this.entries.seek(key) && this.#load();
+  }
+
+  seekIn(label: Label, bound: ByteString): boolean {
+    return this.entries.seekIn(label, bound) && this.#load();
+  }
+
+  passSubtree(): boolean {
+    return this.entries.seekExtended(SUBTREE_END) && this.#load();
   }
 
   seekBefore(key: ByteString): boolean {
@@ -53,8 +62,8 @@ export class StoredCursor implements NodeCursor {
     return this.record.stamp;
   }
 
-  label(): Label {
-    return keyOf(this.entries);
+  label(above?: Label): Label {
+    return above === undefined ? keyOf(this.entries) : this.entries.keyFrom(0, above);
   }
 
   level(): number {

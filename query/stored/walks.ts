@@ -1,6 +1,7 @@
 /** The axes of one stored node, by plain navigation. In a transaction they lock what they pass. */
 import type { ByteString } from '../../base/bytes.ts';
 import {
+  BOUND,
   childrenStart,
   childToward,
   justAfter,
@@ -22,9 +23,9 @@ export function walkStored(node: StoredNode, axis: Axis, test: NodeTest): Stream
   const hasChildren = kind === NODE.element || kind === NODE.document;
   switch (axis) {
     case 'child':
-      return hasChildren ? new Members(node, test, label, childrenStart(label)) : NOTHING;
+      return hasChildren ? new Children(node, test, label, label, BOUND.children) : NOTHING;
     case 'attribute':
-      return kind === NODE.element ? new Members(node, test, virtualChild(label), virtualChild(label)) : NOTHING;
+      return kind === NODE.element ? new Attributes(node, test) : NOTHING;
     case 'descendant':
       return hasChildren ? new Scan(node, test, label, childrenStart(label)) : NOTHING;
     case 'descendant-or-self':
@@ -45,7 +46,7 @@ export function walkStored(node: StoredNode, axis: Axis, test: NodeTest): Stream
       const parent = kind === NODE.attribute ? undefined : parentOf(label);
       if (parent === undefined) return NOTHING;
       return axis === 'following-sibling'
-        ? new Members(node, test, parent, subtreeEnd(label))
+        ? new Children(node, test, parent, label, BOUND.subtreeEnd)
         : new EarlierSiblings(node, test, parent, label);
     }
   }
@@ -77,7 +78,7 @@ abstract class Walk implements Stream<StoredNode> {
   abstract next(): StoredNode | undefined;
 
   /** The node under the cursor, if it passes the test. */
-  protected take(cursor: NodeCursor): StoredNode | undefined {
+  protected take(cursor: NodeCursor, above?: Label): StoredNode | undefined {
     const { test } = this;
     this.reader.session.meter.tick();
     const kind = cursor.kind as NodeKind;
@@ -86,7 +87,7 @@ abstract class Walk implements Stream<StoredNode> {
     if (kind === NODE.instruction) {
       if (test.local !== undefined && splitInstruction(cursor.value()).target !== test.local) return undefined;
     } else if (!passesName(path.name, test)) return undefined;
-    const node = this.start.at(cursor.label(), kind, path);
+    const node = this.start.at(cursor.label(above), kind, path);
     // Whoever asks for texts or attributes mostly reads them, and the cursor will have moved on by then.
     if (test.kind !== undefined && cursor instanceof StoredCursor) node.keepValue(cursor);
     return (test.annotation === undefined && test.root === undefined) || passes(node, test) ? node : undefined;
@@ -112,29 +113,60 @@ abstract class Walk implements Stream<StoredNode> {
   }
 }
 
-/** The children of `top` from a key on, or the attributes below an attribute root. */
-class Members extends Walk {
-  /** The last member that was given has nothing below it. */
-  #wasLeaf = false;
+/** The children of `top`, from a bound of `top` itself or of one of them on. */
+class Children extends Walk {
+  declare private bound: ByteString;
 
-  constructor(start: StoredNode, test: NodeTest, top: Label, key: ByteString) {
+  constructor(start: StoredNode, test: NodeTest, top: Label, key: Label, bound: ByteString) {
     super(start, test, top, key);
+    this.bound = bound;
     this.lockList();
   }
 
   next(): StoredNode | undefined {
-    if (this.key === undefined) return undefined;
-    const mayStep = this.#wasLeaf && this.reader.holder === this;
-    const cursor = this.reader.cursorFor(this);
-    for (let isValid = mayStep ? cursor.next() : cursor.seek(this.key); isValid && cursor.isWithin(this.top); ) {
+    const { key, top, reader } = this;
+    if (key === undefined) return undefined;
+    const isHeld = reader.holder === this;
+    const cursor = reader.cursorFor(this);
+    let isValid = isHeld ? toNextSibling(cursor) : cursor.seekIn(key, this.bound);
+    for (; isValid && cursor.isWithin(top); isValid = toNextSibling(cursor)) {
       this.lockMember(cursor);
-      const node = this.take(cursor);
+      const node = this.take(cursor, top);
       if (node !== undefined) {
-        this.key = subtreeEnd(node.label);
-        this.#wasLeaf = node.kind !== NODE.element;
+        this.key = node.label;
+        this.bound = BOUND.subtreeEnd;
         return node;
       }
-      isValid = cursor.kind === NODE.element ? cursor.seek(subtreeEnd(cursor.label())) : cursor.next();
+    }
+    return this.end();
+  }
+}
+
+function toNextSibling(cursor: NodeCursor): boolean {
+  return cursor.kind === NODE.element ? cursor.passSubtree() : cursor.next();
+}
+
+/** They follow their element at once, so the first record of another kind ends them. */
+class Attributes extends Walk {
+  constructor(start: StoredNode, test: NodeTest) {
+    super(start, test, virtualChild(start.label), start.label);
+    this.lockList();
+  }
+
+  next(): StoredNode | undefined {
+    const { key, start, reader } = this;
+    if (key === undefined) return undefined;
+    const isHeld = reader.holder === this;
+    const cursor = reader.cursorFor(this);
+    const bound = key.length === start.label.length ? BOUND.attributes : BOUND.subtreeEnd;
+    let isValid = isHeld ? cursor.next() : cursor.seekIn(key, bound);
+    for (; isValid && cursor.kind === NODE.attribute; isValid = cursor.next()) {
+      this.lockMember(cursor);
+      const node = this.take(cursor, start.label);
+      if (node !== undefined) {
+        this.key = node.label;
+        return node;
+      }
     }
     return this.end();
   }

@@ -97,7 +97,7 @@ export class EntryList extends List {
     seat.scanned = this;
     seat.top = top;
     return cursor.isWithin(this.#prefix) && cursor.continuesWith(this.#prefix.length, top)
-      ? toByteString(cursor.key, this.#prefix.length, cursor.keyLength)
+      ? cursor.keyFrom(this.#prefix.length, top)
       : undefined;
   }
 
