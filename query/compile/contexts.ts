@@ -10,8 +10,12 @@ import type { Item } from '../values/items.ts';
 import { type Stream, streamOf } from '../values/stream.ts';
 import type { Reading } from './code.ts';
 import type { Compiler } from './compiler.ts';
+import type { Frame } from './frame.ts';
 
 export type Nodes = Stream<XNode>;
+
+/** The nodes that some steps lead to from one context, in document order. */
+export type Walk = (context: XNode, frame: Frame) => Nodes;
 
 /** Who wants nodes, and what it says of anything else. */
 export interface Demand {

@@ -9,9 +9,9 @@ import { type Item, isNode, type Sequence } from '../values/items.ts';
 import { Chain, collect, NOTHING, type Stream, streamOf } from '../values/stream.ts';
 import { appendAll, type Code, itemCode, listCode, located, type Reading, streamCode } from './code.ts';
 import type { Compiler, Compilers } from './compiler.ts';
-import { type Nodes, readNode, readNodes, readOrderedNodes, stepDemand } from './contexts.ts';
+import { type Nodes, readNode, readNodes, readOrderedNodes, stepDemand, type Walk } from './contexts.ts';
 import { compilePredicate, compilePredicates, declareFocus, Focusing } from './predicates.ts';
-import { compileTwig, compileWalk, type Walk } from './twigs.ts';
+import { compileTwig, compileWalk } from './twigs.ts';
 
 /** Predicates up to the last that counts positions are applied to each context's own nodes, and so forbid pruning. */
 function compileStep(step: ExpressionOf<'step'>, compiler: Compiler): Code {

@@ -66,6 +66,12 @@ export class Site {
     this.#sources.recycle();
   }
 
+  /** Those that `matchesIn` has given for a region on that path, if they hold for all such regions. */
+  knownMatches(start: Path): Matches | undefined {
+    const known = start === this.#lastStart ? this.#last : this.#known?.get(start);
+    return typeof known === 'number' ? undefined : known;
+  }
+
   /** `undefined` if navigation is cheaper. */
   matchesIn(region: Region): Matches | undefined {
     const { start, top } = region;
