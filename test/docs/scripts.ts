@@ -47,16 +47,23 @@ function completed(code, given, db = "await open('./data')") {
   return `${imports.map((name) => `import { ${name} } from '${EXPORTS[name]}';`).join(' ')}${body}export {};`;
 }
 
+/** What a statement gives or prints, or the name that it declares. */
+function comparison(statement, value) {
+  if (ts.isExpressionStatement(statement)) {
+    return `shown(${statement.expression.getText().replace(/^console\.log/, '')}, ${value});`;
+  }
+  const [name] = /\w+/.exec(statement.declarationList.declarations[0].name.getText());
+  return `${statement.getText()} shown(${name}, ${value});`;
+}
+
 function withComparisons(code) {
-  const source = parse(code);
   let result = code;
-  for (const statement of source.statements.filter(ts.isExpressionStatement).reverse()) {
+  for (const statement of parse(code).statements.toReversed()) {
     const comments = /^\s*(\/\/.*\n)+/.exec(code.slice(statement.end))?.[0] ?? '';
     const value = comments.replace(/^\s*\/\//gm, '').trim();
     if (!/^[[{'\d]/.test(value)) continue;
-    const actual = statement.expression.getText().replace(/^console\.log/, '');
-    const comparison = `shown(${actual}, ${value.replace(/\.\.\.]$/, 'MORE]')});`;
-    result = result.slice(0, statement.getStart()) + comparison + result.slice(statement.end);
+    const compared = comparison(statement, value.replace(/\.\.\.]$/, 'MORE]'));
+    result = result.slice(0, statement.getStart()) + compared + result.slice(statement.end);
   }
   return result;
 }
