@@ -24,16 +24,19 @@ export function divisionLength(firstByte: number): number {
 }
 
 export function writeDivision(bytes: Uint8Array, at: number, division: number): number {
-  if (division < 0x80) {
-    bytes[at] = division;
-    return at + 1;
-  }
+  if (division >= 0x80) return writeLongDivision(bytes, at, division);
+  bytes[at] = division;
+  return at + 1;
+}
+
+/** The long forms are apart so that the short one is small enough to be inlined everywhere. */
+function writeLongDivision(bytes: Uint8Array, at: number, division: number): number {
   let length = 2;
   while (length < DIVISION_BYTES_MAX && division >= LEAST[length + 1]) length++;
   let rest = division - LEAST[length];
   for (let index = length - 1; index > 0; index--) {
     bytes[at + index] = rest;
-    rest = Math.floor(rest / 256);
+    rest = rest < 2 ** 31 ? rest >> 8 : Math.floor(rest / 256);
   }
   bytes[at] = MARK[length] | rest;
   return at + length;
@@ -41,7 +44,10 @@ export function writeDivision(bytes: Uint8Array, at: number, division: number): 
 
 export function readDivision(bytes: Uint8Array, at: number): number {
   const first = bytes[at];
-  if (first < 0x80) return first;
+  return first < 0x80 ? first : readLongDivision(bytes, at, first);
+}
+
+function readLongDivision(bytes: Uint8Array, at: number, first: number): number {
   const length = divisionLength(first);
   let rest = first - MARK[length];
   for (let index = 1; index < length; index++) rest = rest * 256 + bytes[at + index];

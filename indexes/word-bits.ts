@@ -1,26 +1,63 @@
-/** Bit fields and exponential Golomb codes, high bit first (docs/format.md). */
-import { NO_BYTES } from '../base/bytes.ts';
+/** Bit fields and exponential Golomb codes, high bit first (docs/format.md). They are moved four bytes at a time. */
 import { corrupt } from '../base/errors.ts';
 
 /** So many bits can be read or written at any offset with 32-bit arithmetic. */
 const WINDOW_BITS = 24;
+const WINDOW_BYTES = 4;
 const ZEROS_MAX = 40;
-/** A number that is seldom large: a field, and if that is full, a code for the rest. */
-const SMALL = { width: 3, escape: 7 } as const;
+/** A number that is seldom large is a field of this width, and if that is full, a code for the rest. */
+export const SMALL_BITS = 3;
+export const SMALL_FULL = 7;
 
 export function bitLength(value: number): number {
   return value < 2 ** 32 ? 32 - Math.clz32(value) : 64 - Math.clz32(value / 2 ** 32);
+}
+
+export function viewOf(bytes: Buffer): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+// The readers keep no position, so that their caller's can stay in a register.
+
+/** Its highest bits are those from bit number `at` on. */
+export function windowAt(view: DataView, at: number): number {
+  return view.getInt32(at >> 3) << (at & 7);
+}
+
+export function fieldAt(view: DataView, at: number, width: number): number {
+  if (width <= WINDOW_BITS) return (windowAt(view, at) >>> 8) >> (WINDOW_BITS - width);
+  const high = width - WINDOW_BITS;
+  return fieldAt(view, at, high) * 2 ** WINDOW_BITS + fieldAt(view, at + high, WINDOW_BITS);
+}
+
+/** How many bits the code at `at` has. */
+export function codeBitsAt(view: DataView, at: number, order: number): number {
+  const zeros = Math.clz32(view.getInt32(at >> 3) << (at & 7));
+  return 2 * (zeros < WINDOW_BITS ? zeros : manyZerosAt(view, at)) + 1 + order;
+}
+
+export function codeAt(view: DataView, at: number, bits: number, order: number): number {
+  if (bits > WINDOW_BITS) return fieldAt(view, at, bits) - (1 << order);
+  return ((view.getInt32(at >> 3) << (at & 7)) >>> (32 - bits)) - (1 << order);
+}
+
+function manyZerosAt(view: DataView, at: number): number {
+  const zeros = WINDOW_BITS + Math.clz32(windowAt(view, at + WINDOW_BITS));
+  if (zeros > ZEROS_MAX) throw corrupt('the word index holds a number that is too long');
+  return zeros;
 }
 
 export class BitWriter {
   readonly bytes: Buffer;
   /** In bits. */
   length = 0;
-  /** Its lowest bits are those of the last byte, which is not stored until it is whole or `cut`. */
+  readonly #view: DataView;
+  /** Its lowest bits are those of the last byte, which the next field writes again. */
   #last = 0;
 
   constructor(capacity: number) {
-    this.bytes = Buffer.alloc(capacity);
+    this.bytes = Buffer.alloc(capacity + WINDOW_BYTES);
+    this.#view = viewOf(this.bytes);
   }
 
   /** Goes on after the first byte, which is left to the caller. */
@@ -28,9 +65,8 @@ export class BitWriter {
     this.length = 8;
   }
 
-  /** Makes the first `length` bits ready to be read, with zeros after them, and gives the number of their bytes. */
+  /** Puts zeros after the first `length` bits, and gives the number of their bytes. */
   cut(length: number): number {
-    this.bytes[this.length >> 3] = this.#last << (8 - (this.length & 7));
     this.bytes[length >> 3] &= 0xff00 >> (length & 7);
     return (length + 7) >> 3;
   }
@@ -40,10 +76,9 @@ export class BitWriter {
       this.#longField(value, width);
       return;
     }
-    const { bytes, length } = this;
+    const { length } = this;
     const bits = (this.#last << width) | value;
-    let at = length >> 3;
-    for (let held = (length & 7) + width; held >= 8; held -= 8) bytes[at++] = bits >> (held - 8);
+    this.#view.setInt32(length >> 3, bits << (32 - (length & 7) - width));
     this.#last = bits & 0x7f;
     this.length = length + width;
   }
@@ -54,57 +89,12 @@ export class BitWriter {
   }
 
   small(value: number): void {
-    this.field(Math.min(value, SMALL.escape), SMALL.width);
-    if (value >= SMALL.escape) this.code(value - SMALL.escape, 0);
+    this.field(Math.min(value, SMALL_FULL), SMALL_BITS);
+    if (value >= SMALL_FULL) this.code(value - SMALL_FULL, 0);
   }
 
   #longField(value: number, width: number): void {
     this.field(Math.floor(value / 2 ** WINDOW_BITS), width - WINDOW_BITS);
     this.field(value % 2 ** WINDOW_BITS, WINDOW_BITS);
-  }
-}
-
-export class BitReader {
-  bytes: Buffer = NO_BYTES;
-  /** In bits. */
-  position = 0;
-
-  bit(): number {
-    const { position } = this;
-    this.position = position + 1;
-    return (this.bytes[position >> 3] >> (7 - (position & 7))) & 1;
-  }
-
-  field(width: number): number {
-    if (width > WINDOW_BITS) return this.field(width - WINDOW_BITS) * 2 ** WINDOW_BITS + this.field(WINDOW_BITS);
-    const value = (this.#window() >>> 8) >> (WINDOW_BITS - width);
-    this.position += width;
-    return value;
-  }
-
-  code(order: number): number {
-    const window = this.#window();
-    const width = 2 * Math.clz32(window) + 1 + order;
-    if (width > WINDOW_BITS) return this.#longCode(order);
-    this.position += width;
-    return (window >>> (32 - width)) - (1 << order);
-  }
-
-  small(): number {
-    const value = this.field(SMALL.width);
-    return value < SMALL.escape ? value : value + this.code(0);
-  }
-
-  #longCode(order: number): number {
-    let zeros = 0;
-    while (this.bit() === 0) if (++zeros > ZEROS_MAX) throw corrupt('the word index holds a number that is too long');
-    this.position--;
-    return this.field(zeros + 1 + order) - (1 << order);
-  }
-
-  #window(): number {
-    const { bytes, position } = this;
-    const at = position >> 3;
-    return ((bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3]) << (position & 7);
   }
 }

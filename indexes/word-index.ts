@@ -16,11 +16,11 @@ import { justAfter, type Label, subtreeEnd } from '../dewey/label.ts';
 import { KIND, type RecordReader } from '../records/record.ts';
 import type { Indexer } from './indexer.ts';
 import { WordBatch } from './word-batch.ts';
+import { ChunkReader } from './word-chunk-reader.ts';
+import { ChunkWriter } from './word-chunk-writer.ts';
 import {
   CHUNK_BYTES_MAX,
   CHUNK_POSTINGS_MAX,
-  ChunkReader,
-  ChunkWriter,
   type Posting,
   positionCount,
   postingsIn,

@@ -5,7 +5,8 @@ import type { Cursor } from '../btree/cursor.ts';
 import type { Key } from '../btree/layout.ts';
 import type { Tree } from '../btree/tree.ts';
 import { justAfter, subtreeEnd } from '../dewey/label.ts';
-import { ChunkReader, wordKey } from './word-chunks.ts';
+import { ChunkReader } from './word-chunk-reader.ts';
+import { wordKey } from './word-chunks.ts';
 
 /** A seek steps over this many chunks before it searches the tree. */
 const STEPS_MAX = 4;
@@ -41,18 +42,7 @@ export class WordList {
       if (steps < STEPS_MAX) this.#openChunk();
       else this.#jump(toByteString(target, 0, length));
     }
-    if (!posting.valid) return false;
-    // A posting that keeps the byte at which the one before fell short falls short too.
-    for (let matched = 0; ; ) {
-      if (posting.shared <= matched || matched === 0) {
-        const { label } = posting;
-        const shorter = Math.min(posting.length, length);
-        matched = Math.min(matched, posting.shared);
-        while (matched < shorter && label[matched] === target[matched]) matched++;
-        if (matched < shorter ? label[matched] > target[matched] : posting.length >= length) return true;
-      }
-      if (!this.next()) return false;
-    }
+    return (posting.valid && posting.seek(target, length)) || (this.#hasMoreChunks && this.#openChunk());
   }
 
   #nextChunkReaches(target: Buffer, length: number): boolean {

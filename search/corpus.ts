@@ -64,6 +64,11 @@ export class Corpus {
     pathCounts.set(trees.pathIndex.root, this.#counts);
   }
 
+  /** Whether the indexes may differ from what `cursor` reads. */
+  get hasWrites(): boolean {
+    return this.#writes !== undefined;
+  }
+
   /** How many committed nodes are on a path. */
   countOf(path: Path): number {
     let count = this.#counts.get(path);

@@ -8,6 +8,7 @@
 import { copyBytes } from '../base/bytes.ts';
 import { withRoom } from '../btree/entries.ts';
 import type { Label } from '../dewey/label.ts';
+import { ChunkReader } from '../indexes/word-chunk-reader.ts';
 import { positionCount } from '../indexes/word-chunks.ts';
 import {
   compareMatches,
@@ -17,7 +18,9 @@ import {
   type Match,
   type MatchList,
   NAME_MATCH,
+  readersOf,
   seeksPerStep,
+  sharedLength,
   stepEndIn,
   Target,
 } from './lists.ts';
@@ -84,6 +87,7 @@ export class Finder {
   readonly #lists: readonly MatchList[];
   /** The lists' numbers, shortest first. */
   readonly #order: readonly number[];
+  readonly #readers: readonly ChunkReader[] | undefined;
   readonly #roundsPerStep: number;
   readonly #scope: SearchScope;
   readonly #isExclusive: boolean;
@@ -96,6 +100,7 @@ export class Finder {
   constructor(terms: readonly Sought[], scope: SearchScope, semantics: Semantics, sink: HitSink) {
     this.#lists = terms.map(({ list }) => list);
     this.#order = terms.map((_, index) => index).sort((left, right) => terms[left].size - terms[right].size);
+    this.#readers = readersOf(this.#order.map((index) => this.#lists[index]));
     this.#roundsPerStep = seeksPerStep(this.#lists);
     this.#scope = scope;
     this.#isExclusive = semantics === 'elca';
@@ -133,52 +138,84 @@ export class Finder {
   #advance(holder: Holder): void {
     const lists = this.#lists;
     const here = this.#here;
-    const { length } = holder;
+    let inside = holder.length;
+    for (let index = 0; index < lists.length; index++) inside = sharedLength(lists[index].posting, here.bytes, inside);
+    if (inside < holder.length) {
+      while (this.#depth > 0 && this.#holders[this.#depth - 1].length > inside) this.#close();
+      return;
+    }
+    if (this.#readers !== undefined && !this.#weighsMore(holder)) ChunkReader.leap(this.#readers, holder.length);
     let furthest = lists[0].posting;
-    for (let index = 0; index < lists.length; index++) {
-      const { posting } = lists[index];
-      if (!isWithin(posting, here.bytes, length)) {
-        this.#close(holder);
+    for (let index = 1; index < lists.length; index++) {
+      if (compareMatches(lists[index].posting, furthest) > 0) furthest = lists[index].posting;
+    }
+    this.#aimAt(furthest, holder.length);
+    for (const index of this.#order) {
+      if (lists[index].posting === furthest) continue;
+      this.#pass(holder, index, here.length);
+      if (!isWithin(lists[index].posting, here.bytes, here.length)) return;
+    }
+    this.#descend(holder);
+  }
+
+  /** Makes `#here` the child that has a match, of the element whose label is so long. */
+  #aimAt(match: Match, length: number): void {
+    const here = this.#here;
+    const end = stepEndIn(match, length);
+    if (end >= here.bytes.length) here.bytes = withRoom(here.bytes, end + 1);
+    here.length = copyBytes(match.label, length, end - length, here.bytes, length);
+  }
+
+  /** Every list stands in the child at `#here`. It opens the elements that they are all in, down to where they part. */
+  #descend(parent: Holder): void {
+    const lists = this.#lists;
+    const here = this.#here;
+    const { posting } = lists[0];
+    let shared = posting.length;
+    for (let index = 1; index < lists.length; index++)
+      shared = sharedLength(lists[index].posting, posting.label, shared);
+    for (let holder = parent; here.length <= shared; this.#aimAt(posting, holder.length)) {
+      if (here.length === posting.length || posting.label[holder.length] === ATTRIBUTE_ROOT) {
+        this.#takeLeaf(holder, here.length);
         return;
       }
-      if (index > 0 && compareMatches(posting, furthest) > 0) furthest = posting;
-    }
-    const { label } = furthest;
-    const end = stepEndIn(furthest, length);
-    const isLeaf = end === furthest.length || label[length] === ATTRIBUTE_ROOT;
-    here.bytes = withRoom(here.bytes, end + 1);
-    copyBytes(label, length, end - length, here.bytes, length);
-    for (const index of this.#order) {
-      this.#pass(holder, index, end);
-      if (!isWithin(lists[index].posting, here.bytes, end)) return;
-    }
-    if (isLeaf) this.#takeLeaf(holder, end);
-    else {
       holder.hasHolderBelow = true;
-      this.#open(end);
+      holder = this.#open(here.length);
     }
   }
 
-  #open(length: number): void {
+  #mayBeHit(holder: Holder): boolean {
+    return this.#isExclusive || !holder.hasHolderBelow;
+  }
+
+  #weighsMore(holder: Holder): boolean {
+    return this.#mayBeHit(holder) && holder.witnesses.some(({ count }) => count < WEIGHED_MAX);
+  }
+
+  #open(length: number): Holder {
     if (this.#depth === this.#holders.length) this.#holders.push(new Holder(this.#lists.length));
     const holder = this.#holders[this.#depth++];
+    const { witnesses } = holder;
     holder.length = length;
     holder.hasHolderBelow = false;
     holder.closeness = 0;
-    for (const witness of holder.witnesses) witness.count = 0;
+    for (let index = 0; index < witnesses.length; index++) witnesses[index].count = 0;
+    return holder;
   }
 
-  #close(holder: Holder): void {
+  /** Lists may stay behind in an element that is no hit: its parent is none either, and weighs nothing. */
+  #close(): void {
     const here = this.#here;
-    let isHit = this.#isExclusive || !holder.hasHolderBelow;
+    const holder = this.#holders[--this.#depth];
     here.bytes[holder.length] = SUBTREE_END;
     here.length = holder.length + 1;
+    if (!this.#mayBeHit(holder)) return;
+    let isHit = true;
     for (let index = 0; index < this.#lists.length; index++) {
       this.#pass(holder, index, here.length);
       isHit &&= holder.witnesses[index].count > 0;
     }
     if (isHit) this.#sink.add(here.bytes, holder);
-    this.#depth--;
   }
 
   /** Every list stands in one text, or among the element's attributes, or on its name. */
@@ -203,14 +240,11 @@ export class Finder {
     const list = this.#lists[index];
     const { bytes } = this.#here;
     const witness = holder.witnesses[index];
-    const mayBeHit = this.#isExclusive || !holder.hasHolderBelow;
-    for (; list.posting.valid && isBefore(list.posting, bytes, length); list.next()) {
-      if (!mayBeHit || witness.count >= WEIGHED_MAX) {
-        list.seek(bytes, length);
-        return;
-      }
+    for (const most = this.#mayBeHit(holder) ? WEIGHED_MAX : 0; witness.count < most; list.next()) {
+      if (!list.posting.valid || !isBefore(list.posting, bytes, length)) return;
       witness.offer(list.posting, weightOf(list.posting, holder.length));
     }
+    if (list.posting.valid) list.seek(bytes, length);
   }
 }
 

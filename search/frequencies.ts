@@ -2,7 +2,8 @@
 import type { ByteString } from '../base/bytes.ts';
 import type { Tree } from '../btree/tree.ts';
 import type { Label } from '../dewey/label.ts';
-import { ChunkReader, postingsIn, wordKey } from '../indexes/word-chunks.ts';
+import { ChunkReader } from '../indexes/word-chunk-reader.ts';
+import { postingsIn, wordKey } from '../indexes/word-chunks.ts';
 import { afterWord } from '../indexes/word-list.ts';
 import type { Trees } from '../nodes/trees.ts';
 import { type HeldList, labelOf } from './lists.ts';

@@ -13,7 +13,9 @@ import type { Tree } from '../btree/tree.ts';
 import { divisionLength } from '../dewey/division.ts';
 import type { Label } from '../dewey/label.ts';
 import { pathKey } from '../indexes/path-index.ts';
+import { type ChunkReader, LEAPING_MAX } from '../indexes/word-chunk-reader.ts';
 import { POSITIONS_MAX, type Posting } from '../indexes/word-chunks.ts';
+import { WordList } from '../indexes/word-list.ts';
 
 export interface Match extends Posting {
   readonly valid: boolean;
@@ -56,6 +58,15 @@ export function isWithin(match: Match, top: Buffer, length: number): boolean {
   const { label } = match;
   for (let index = length - 1; index >= 0; index--) if (label[index] !== top[index]) return false;
   return true;
+}
+
+/** How many of the first `length` bytes of a label the match has too. */
+export function sharedLength(match: Match, other: Buffer, length: number): number {
+  const { label } = match;
+  const shorter = match.valid ? Math.min(match.length, length) : 0;
+  let shared = 0;
+  while (shared < shorter && label[shared] === other[shared]) shared++;
+  return shared;
 }
 
 /** The step `1` leads only to attributes (LABEL-3). */
@@ -281,6 +292,12 @@ class Union implements MatchList {
     this.posting = top?.posting ?? NO_MATCH;
     return top !== undefined;
   }
+}
+
+/** What `ChunkReader.leap` may move, if the lists are a few single words. */
+export function readersOf(lists: readonly MatchList[]): ChunkReader[] | undefined {
+  const readers = lists.flatMap((list) => (list instanceof WordList ? [list.posting] : []));
+  return readers.length === lists.length && lists.length > 1 && lists.length <= LEAPING_MAX ? readers : undefined;
 }
 
 function breadthOf(lists: readonly MatchList[]): number {

@@ -1,7 +1,8 @@
 /** Turns ranked hits into what a caller gets. */
 import { corrupt } from '../base/errors.ts';
 import type { Steps } from '../base/slices.ts';
-import { documentOf, formatNodeId, type Label, parentOf, subtreeEnd } from '../dewey/label.ts';
+import type { Cursor } from '../btree/cursor.ts';
+import { documentOf, formatNodeId, type Label, parentOf } from '../dewey/label.ts';
 import { pathKey } from '../indexes/path-index.ts';
 import type { Path } from '../indexes/summary.ts';
 import { formatRef } from '../nodes/node-id.ts';
@@ -39,6 +40,7 @@ export function* pageOf(
 class PathWriter {
   readonly #corpus: Corpus;
   readonly #known = new Map<Label, string>();
+  readonly #cursors = new Map<Path, Cursor>();
 
   constructor(corpus: Corpus) {
     this.#corpus = corpus;
@@ -58,11 +60,11 @@ class PathWriter {
 
   #position(label: Label, parent: Label, path: Path): string {
     if (this.#corpus.countOf(path) === 1) return '';
-    const { probe } = this.#corpus.trees.pathIndex;
-    const first = probe.rankOf(pathKey(path.id, parent));
-    const position = probe.rankOf(pathKey(path.id, label)) - first + 1;
-    const repeats =
-      position > 1 || (probe.seek(pathKey(path.id, subtreeEnd(label))) && probe.isWithin(pathKey(path.id, parent)));
+    const cursor = this.#cursors.get(path) ?? this.#corpus.trees.pathIndex.cursor();
+    this.#cursors.set(path, cursor);
+    const siblings = pathKey(path.id, parent);
+    const position = cursor.count(siblings, pathKey(path.id, label)) + 1;
+    const repeats = position > 1 || (cursor.next() && cursor.isWithin(siblings));
     return repeats ? `[${position}]` : '';
   }
 }

@@ -4,13 +4,14 @@
  */
 import { corrupt } from '../base/errors.ts';
 import type { Steps } from '../base/slices.ts';
-import { type Label, levelOf, parentOf } from '../dewey/label.ts';
+import { type Label, levelOf } from '../dewey/label.ts';
 import type { Path } from '../indexes/summary.ts';
 import { KIND } from '../records/record.ts';
 import { bestFirst, type Hit } from './best-hits.ts';
 import type { Corpus } from './corpus.ts';
 import { rarity, textCount } from './frequencies.ts';
 import type { TermMatches } from './term-matches.ts';
+import { Types } from './types.ts';
 
 /** So many of the best hits by their postings are ranked by their types too. */
 export const RANKED_MAX = 100;
@@ -26,6 +27,7 @@ const NAMED_PATHS_MAX = 256;
 export class Ranking {
   readonly #corpus: Corpus;
   readonly #terms: readonly TermMatches[];
+  readonly #finder: Types;
   readonly #types = new Map<Label, Path>();
   /** By type and then by term: about how many matches are at or below its nodes. */
   readonly #matches = new Map<Path, number[]>();
@@ -35,6 +37,7 @@ export class Ranking {
   constructor(corpus: Corpus, terms: readonly TermMatches[]) {
     this.#corpus = corpus;
     this.#terms = terms;
+    this.#finder = new Types(corpus);
   }
 
   /** Takes hits in the order of their first scores. Those after `RANKED_MAX` keep their order, below the others. */
@@ -74,24 +77,17 @@ export class Ranking {
   }
 
   #typeAt(match: Label): Path {
-    const type = this.#types.get(match) ?? this.#read(match);
+    const type = this.#types.get(match) ?? this.#finder.of(match);
     if (type === undefined) throw corrupt('the word index names a node that is not there');
     this.#types.set(match, type);
     return type;
-  }
-
-  /** The type of an attribute, or of the element that a match is directly in. */
-  #read(match: Label): Path | undefined {
-    const { cursor } = this.#corpus;
-    const parent = parentOf(match) as Label;
-    return cursor.find(match.charCodeAt(parent.length) === 1 ? match : parent) ? cursor.path() : undefined;
   }
 
   *#survey(): Steps {
     for (const [index, { inText, named }] of this.#terms.entries()) {
       for (const { label, weight } of inText.samples()) {
         // A transaction may have removed it.
-        const type = this.#read(label);
+        const type = this.#finder.of(label);
         if (type !== undefined) this.#count(type, index, weight);
       }
       for (const path of named.slice(0, NAMED_PATHS_MAX)) this.#count(path, index, this.#corpus.countOf(path));

@@ -1,71 +1,103 @@
 /** Finds the stored words that are a few edits from a typed one, by walking the index as if it were a trie. */
-import { type ByteString, utf8ByteString } from '../base/bytes.ts';
+import type { ByteString } from '../base/bytes.ts';
 import type { Steps } from '../base/slices.ts';
 import type { Tree } from '../btree/tree.ts';
 import { afterWord, wordFrom } from '../indexes/word-list.ts';
 import { isShortened } from './terms.ts';
 
 const SEEKS_PER_STEP = 64;
+const AFTER_EVERY_CHARACTER = '\xff';
+
+function characterAt(word: ByteString, at: number): ByteString {
+  const first = word.charCodeAt(at);
+  return first < 0xc0 ? word[at] : word.slice(at, at + (first < 0xe0 ? 2 : first < 0xf0 ? 3 : 4));
+}
 
 /** A word's characters, each as its UTF-8. */
 export function charactersOf(word: ByteString): ByteString[] {
-  return Array.from(Buffer.from(word, 'latin1').toString(), utf8ByteString);
+  const characters: ByteString[] = [];
+  for (let at = 0; at < word.length; at += characters[characters.length - 1].length) {
+    characters.push(characterAt(word, at));
+  }
+  return characters;
 }
 
 /** An edit adds, drops or replaces a character, or swaps two neighbours. */
 export class Speller {
   readonly #typed: readonly ByteString[];
   readonly #editsMax: number;
+  /** The characters of the word that was compared last, as far as they gave hope. */
+  readonly #read: ByteString[] = [];
+  #readCount = 0;
+  /** A row for each beginning of those: its distance from each beginning of the typed word. Neighbours share rows. */
+  readonly #distances: number[] = [];
 
   constructor(typed: ByteString, editsMax: number) {
     this.#typed = charactersOf(typed);
     this.#editsMax = editsMax;
+    for (let column = 0; column <= this.#typed.length; column++) this.#distances.push(column);
   }
 
   isNear(word: ByteString): boolean {
-    return this.#compare(charactersOf(word)) === 'near';
+    return this.#compare(word) === 'near';
   }
 
   *nearIn(index: Tree): Steps<ByteString[]> {
     const cursor = index.cursor();
     const found: ByteString[] = [];
     for (let word = wordFrom(cursor, ''), seeks = 1; word !== undefined; seeks++) {
-      const characters = isShortened(word) ? [] : charactersOf(word);
-      const verdict = this.#compare(characters);
-      if (verdict === 'near' && characters.length > 0) found.push(word);
-      const next = typeof verdict === 'number' ? this.#nextHope(characters, verdict) : afterWord(word);
+      const verdict = isShortened(word) ? 'far' : this.#compare(word);
+      if (verdict === 'near') found.push(word);
+      const next = typeof verdict === 'number' ? this.#nextHope(word, verdict) : '';
       word = wordFrom(cursor, next > word ? next : afterWord(word));
       if (seeks % SEEKS_PER_STEP === 0) yield;
     }
     return found;
   }
 
-  /** A number says that no word is near which begins as this one does, up to and with the character at that place. */
-  #compare(characters: readonly ByteString[]): 'near' | 'far' | number {
-    const typed = this.#typed;
-    let older: number[] = [];
-    let row = Array.from({ length: typed.length + 1 }, (_, column) => column);
-    for (const [at, character] of characters.entries()) {
-      const next = [at + 1];
-      for (let column = 1; column <= typed.length; column++) {
-        const same = typed[column - 1] === character;
-        let edits = Math.min(row[column] + 1, next[column - 1] + 1, row[column - 1] + (same ? 0 : 1));
-        if (at > 0 && column > 1 && typed[column - 2] === character && typed[column - 1] === characters[at - 1]) {
-          edits = Math.min(edits, older[column - 2] + 1);
-        }
-        next.push(edits);
-      }
-      if (Math.min(...next) > this.#editsMax) return at;
-      older = row;
-      row = next;
+  /** A number says that no word is near which begins as this one does, up to and with the character at that byte. */
+  #compare(word: ByteString): 'near' | 'far' | number {
+    let count = 0;
+    for (let at = 0; at < word.length; count++) {
+      const character = characterAt(word, at);
+      const isKnown = count < this.#readCount && this.#read[count] === character;
+      if (!isKnown && !this.#addRow(count, character)) return at;
+      at += character.length;
     }
-    return row[typed.length] <= this.#editsMax ? 'near' : 'far';
+    return this.#distances[(count + 1) * (this.#typed.length + 1) - 1] <= this.#editsMax ? 'near' : 'far';
   }
 
-  /** All edits are spent before the place, so only a character that was typed near it can follow. */
-  #nextHope(characters: readonly ByteString[], at: number): ByteString {
-    const nearby = this.#typed.slice(Math.max(0, at - this.#editsMax - 1), at + this.#editsMax + 2);
-    const [next = '\xff'] = nearby.filter((character) => character > characters[at]).sort();
-    return characters.slice(0, at).join('') + next;
+  /** For the character that follows `count` others. False if the word is too far already. */
+  #addRow(count: number, character: ByteString): boolean {
+    const typed = this.#typed;
+    const distances = this.#distances;
+    const width = typed.length + 1;
+    const before = count === 0 ? '' : this.#read[count - 1];
+    let least = count + 1;
+    distances[(count + 1) * width] = least;
+    for (let column = 1, at = (count + 1) * width + 1; column < width; column++, at++) {
+      const replaced = distances[at - width - 1] + (typed[column - 1] === character ? 0 : 1);
+      let edits = Math.min(distances[at - width] + 1, distances[at - 1] + 1, replaced);
+      if (column > 1 && typed[column - 2] === character && typed[column - 1] === before) {
+        edits = Math.min(edits, distances[at - 2 * width - 2] + 1);
+      }
+      distances[at] = edits;
+      least = Math.min(least, edits);
+    }
+    this.#read[count] = character;
+    this.#readCount = least > this.#editsMax ? count : count + 1;
+    return least <= this.#editsMax;
+  }
+
+  /** All edits are spent before the byte, so only a character that was typed near its place can follow. */
+  #nextHope(word: ByteString, at: number): ByteString {
+    const typed = this.#typed;
+    const place = this.#readCount;
+    const end = Math.min(typed.length, place + this.#editsMax + 2);
+    let next = AFTER_EVERY_CHARACTER;
+    for (let index = Math.max(0, place - this.#editsMax - 1); index < end; index++) {
+      if (typed[index] > this.#read[place] && typed[index] < next) next = typed[index];
+    }
+    return word.slice(0, at) + next;
   }
 }
