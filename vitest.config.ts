@@ -4,6 +4,7 @@ import { defineConfig } from 'vitest/config';
 /** `npm run test:long`: they take longest, or need a browser. */
 const LONG = [
   'test/api/small-heap.test.ts',
+  'test/workers/import.test.ts',
   'test/conformance/xml/xmlconf.test.ts',
   'test/docs/{code,examples}.test.ts',
   'test/recovery/{faults,mutants}.test.ts',

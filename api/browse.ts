@@ -22,7 +22,7 @@ import type { StoredCursor } from '../nodes/stored-cursor.ts';
 import type { Trees } from '../nodes/trees.ts';
 import { XmlText } from '../nodes/xml-text.ts';
 import type { CatalogEntry } from '../records/catalog.ts';
-import { hasPath, KIND, kindName, type NodeKind } from '../records/record.ts';
+import { CODING, hasPath, KIND, kindName, type NodeKind } from '../records/record.ts';
 import { requireEntry } from './export.ts';
 
 export interface FolderPage {
@@ -272,8 +272,8 @@ export class DocumentBrowser {
   /** The whole value, or a start of it that is longer than `length`. */
   #startOfValue(label: Label, length: number): string {
     const bytesMax = UNIT_BYTES_MAX * (length + 1);
-    const { overflows, payloadLength } = this.#cursor.record;
-    if (!overflows || payloadLength <= bytesMax) return this.#cursor.value();
+    const { coding, payloadLength } = this.#cursor.record;
+    if (coding !== CODING.overflow || payloadLength <= bytesMax) return this.#cursor.value();
     const chunks: Buffer[] = [];
     const chain = this.#trees.overflow.cursor();
     chain.seek(justAfter(label));

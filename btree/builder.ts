@@ -1,5 +1,5 @@
 import { type Link, linkTo, NO_LINK } from '../buffer/page.ts';
-import type { ScratchPages } from '../buffer/scratch-pages.ts';
+import type { PageSupply } from '../buffer/scratch-pages.ts';
 import { BlockRun, type Child } from './block-run.ts';
 import { separatorOf } from './editor.ts';
 import type { Entry } from './entries.ts';
@@ -16,7 +16,7 @@ export function addEntry(sink: EntrySink, entry: Entry): void {
 
 /** Fills the pages of one level from left to right, and writes each to the file as soon as it is full. */
 export class LevelBuilder implements EntrySink {
-  readonly #pages: ScratchPages;
+  readonly #pages: PageSupply;
   readonly #level: number;
   readonly #onPage: (child: Child) => void;
   readonly #run: BlockRun;
@@ -24,13 +24,13 @@ export class LevelBuilder implements EntrySink {
   #page: Buffer | undefined;
   #previous: Buffer | undefined;
 
-  constructor(pages: ScratchPages, level: number, onPage: (child: Child) => void) {
+  constructor(pages: PageSupply, level: number, onPage: (child: Child) => void) {
     this.#pages = pages;
     this.#level = level;
     this.#onPage = onPage;
-    this.#run = new BlockRun(pages.pager.pageBytes);
+    this.#run = new BlockRun(pages.pageBytes);
     // A little room lets a value grow without a split.
-    this.#capacity = capacityOf(pages.pager.pageBytes) - pages.pager.pageBytes / 128;
+    this.#capacity = capacityOf(pages.pageBytes) - pages.pageBytes / 128;
   }
 
   add(key: Buffer, keyLength: number, value: Buffer, valueStart: number, valueLength: number): void {
@@ -48,7 +48,7 @@ export class LevelBuilder implements EntrySink {
   }
 
   #writePage(blocks: number): void {
-    const page = this.#page?.fill(0) ?? Buffer.alloc(this.#pages.pager.pageBytes);
+    const page = this.#page?.fill(0) ?? Buffer.alloc(this.#pages.pageBytes);
     this.#run.writePage(page, this.#level, 0, blocks);
     this.#run.dropFirst(blocks);
     const separator = separatorOf(page, this.#previous);
@@ -60,12 +60,12 @@ export class LevelBuilder implements EntrySink {
 
 /** Builds a whole tree bottom-up from entries in key order, in a few pages of memory. */
 export class TreeBuilder implements EntrySink {
-  readonly #pages: ScratchPages;
+  readonly #pages: PageSupply;
   readonly #levels: LevelBuilder[] = [];
   /** The one page so far of the highest level. A second one starts the level above. */
   #top: Child | undefined;
 
-  constructor(pages: ScratchPages) {
+  constructor(pages: PageSupply) {
     this.#pages = pages;
     this.#addLevel();
   }

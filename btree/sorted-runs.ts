@@ -2,7 +2,7 @@ import { compareBytes } from '../base/bytes.ts';
 import { Heap } from '../base/heap.ts';
 import type { Steps } from '../base/slices.ts';
 import type { Pointer } from '../buffer/page.ts';
-import type { ScratchPages } from '../buffer/scratch-pages.ts';
+import type { PageSupply } from '../buffer/scratch-pages.ts';
 import { addEntry, type EntrySink, LevelBuilder } from './builder.ts';
 import { EntryReader } from './entries.ts';
 
@@ -10,11 +10,11 @@ const ENTRIES_PER_STEP = 4096;
 
 /** Reads a run once, freeing each leaf as it goes, so that the merged tree can take their place in the file. */
 class RunReader extends EntryReader {
-  readonly #pages: ScratchPages;
+  readonly #pages: PageSupply;
   readonly #leaves: readonly Pointer[];
   #nextLeaf = 0;
 
-  constructor(pages: ScratchPages, leaves: readonly Pointer[]) {
+  constructor(pages: PageSupply, leaves: readonly Pointer[]) {
     super();
     this.#pages = pages;
     this.#leaves = leaves;
@@ -33,10 +33,10 @@ function compareReaders(left: RunReader, right: RunReader): number {
 
 /** The outer half of a sort that is larger than memory: sorted runs in scratch pages, and their merge. */
 export class SortedRuns {
-  readonly #pages: ScratchPages;
+  readonly #pages: PageSupply;
   readonly #runs: Pointer[][] = [];
 
-  constructor(pages: ScratchPages) {
+  constructor(pages: PageSupply) {
     this.#pages = pages;
   }
 

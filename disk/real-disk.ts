@@ -93,7 +93,7 @@ export class RealDisk implements Disk {
   }
 }
 
-class RealFile implements DiskFile {
+export class RealFile implements DiskFile {
   readonly #path: string;
   /** -1 once closed: the system gives the number to other files. */
   #descriptor: number;

@@ -211,7 +211,7 @@ export class Applier {
       this.#old.pathIndex?.add(key, keyLength, cursor.record);
       this.#new.pathIndex?.add(key, keyLength, this.#record);
     }
-    this.#old.wordIndex?.add(key, keyLength, cursor.inlined());
+    this.#old.wordIndex?.add(key, keyLength, cursor.plainRecord());
     this.#new.wordIndex?.add(key, keyLength, this.#record);
     if (overflows) removeChain(this.#trees.overflow, label);
   }

@@ -28,8 +28,8 @@ export class Emitter {
   readonly #cursor: NodeCursor;
   readonly #top: Label;
   readonly #sink: RecordSink;
-  /** The cursor's own, if the sink can copy from it. */
-  readonly #record: RecordReader | undefined;
+  /** The cursor, if the sink can copy from its records. */
+  readonly #stored: StoredCursor | undefined;
   #topBindings: readonly Binding[] | undefined;
   /** The level of the innermost open element, and what it is when none is open. */
   #level: number;
@@ -42,7 +42,7 @@ export class Emitter {
       this.#topBindings = inScope.size === 0 ? NO_BINDINGS : [...inScope].map(([prefix, uri]) => ({ prefix, uri }));
     }
     if (!cursor.find(top)) throw corrupt('a node is missing from its document');
-    this.#record = cursor instanceof StoredCursor && sink.copyText !== undefined ? cursor.record : undefined;
+    this.#stored = cursor instanceof StoredCursor && sink.copyText !== undefined ? cursor : undefined;
     this.#cursor = cursor;
     this.#top = top;
     this.#sink = sink;
@@ -64,8 +64,10 @@ export class Emitter {
     else {
       this.#closeDownTo(cursor.level() - 1);
       if (kind === KIND.text) {
-        const record = this.#record;
-        if (record === undefined || record.overflows || !sink.copyText?.(record)) sink.text(cursor.value());
+        const stored = this.#stored;
+        if (stored === undefined || stored.record.overflows || !sink.copyText?.(stored.plainRecord())) {
+          sink.text(cursor.value());
+        }
       } else if (kind === KIND.element) {
         sink.startElement(cursor.path().name, this.#topBindings ?? cursor.bindings());
         this.#topBindings = undefined;

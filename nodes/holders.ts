@@ -61,6 +61,6 @@ export function elementCode<Cursor extends NodeCursor>(
 }
 
 function codeAt(cursor: StoredCursor): Key {
-  const { bytes, payloadStart, payloadLength } = cursor.inlined();
+  const { bytes, payloadStart, payloadLength } = cursor.plainRecord();
   return toByteString(code, 0, writeCode(bytes, payloadStart, payloadLength, code, 0));
 }

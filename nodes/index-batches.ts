@@ -28,10 +28,14 @@ export class IndexBatches {
 
   /** For all that a database keeps. */
   static of(settings: IndexSettings, summary: Summary): IndexBatches {
+    return IndexBatches.covering(settings.coverage(summary), settings.fullText);
+  }
+
+  static covering(covers: ValueBatch['covers'], fullText: boolean): IndexBatches {
     return new IndexBatches({
       pathIndex: new PathBatch(),
-      valueIndex: new ValueBatch(settings.coverage(summary)),
-      wordIndex: settings.fullText ? new WordIndexer() : undefined,
+      valueIndex: new ValueBatch(covers),
+      wordIndex: fullText ? new WordIndexer() : undefined,
     });
   }
 

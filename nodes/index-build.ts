@@ -2,17 +2,17 @@ import type { Steps } from '../base/slices.ts';
 import { TreeBuilder } from '../btree/builder.ts';
 import { SortedRuns } from '../btree/sorted-runs.ts';
 import { type Link, NO_LINK } from '../buffer/page.ts';
-import type { ScratchPages } from '../buffer/scratch-pages.ts';
+import type { PageSupply } from '../buffer/scratch-pages.ts';
 import type { IndexBatches } from './index-batches.ts';
 import { INDEX_NAMES } from './trees.ts';
 
 /** Builds private index trees bottom-up from sorted runs, in bounded memory. */
 export class IndexBuild {
   readonly batches: IndexBatches;
-  readonly #pages: ScratchPages;
+  readonly #pages: PageSupply;
   readonly #runs: readonly SortedRuns[];
 
-  constructor(pages: ScratchPages, batches: IndexBatches) {
+  constructor(pages: PageSupply, batches: IndexBatches) {
     this.batches = batches;
     this.#pages = pages;
     this.#runs = batches.all.map(() => new SortedRuns(pages));

@@ -70,7 +70,7 @@ export function feedSome(cursor: StoredCursor, top: Label, batches: IndexBatches
   let count = 0;
   for (let isLong = false; count < NODES_PER_STEP && !isLong && cursor.isWithin(top); count++, cursor.next()) {
     isLong = cursor.record.overflows;
-    batches.add(entries.key, entries.keyLength, cursor.inlined());
+    batches.add(entries.key, entries.keyLength, cursor.plainRecord());
   }
   return count;
 }

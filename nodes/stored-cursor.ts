@@ -1,4 +1,4 @@
-import { ByteReader, type ByteString } from '../base/bytes.ts';
+import { ByteReader, type ByteString, toByteString } from '../base/bytes.ts';
 import type { Cursor } from '../btree/cursor.ts';
 import { keyOf } from '../btree/entries.ts';
 import type { Tree } from '../btree/tree.ts';
@@ -6,24 +6,35 @@ import { divisionLength } from '../dewey/division.ts';
 import { BOUND, type Label } from '../dewey/label.ts';
 import type { Path, Summary } from '../indexes/summary.ts';
 import { readChain } from '../records/overflow.ts';
-import { KIND, type Kind, RecordReader } from '../records/record.ts';
+import { CODING, KIND, type Kind, RecordReader } from '../records/record.ts';
+import { Scratch, type SymbolTables } from '../records/symbols.ts';
 import type { Name } from '../records/vocabulary.ts';
 import type { NodeCursor } from './node-cursor.ts';
 
 export const NO_NAMES: readonly Name[] = [];
 const SUBTREE_END = BOUND.subtreeEnd.charCodeAt(0);
 
+interface NodeTrees {
+  readonly nodes: Tree;
+  readonly overflow: Tree;
+  readonly symbolTables: SymbolTables;
+  readonly summary: Summary;
+}
+
+const unpacked = new Scratch();
+const unpackedRecord = new RecordReader();
+
 /** Reads the nodes in a tree. A label or value is made only when it is asked for. */
 export class StoredCursor implements NodeCursor {
   readonly entries: Cursor;
   readonly record = new RecordReader();
-  readonly #overflow: Tree;
+  readonly #trees: NodeTrees;
   readonly #summary: Summary;
 
-  constructor(nodes: Tree, overflow: Tree, summary: Summary) {
-    this.entries = nodes.cursor();
-    this.#overflow = overflow;
-    this.#summary = summary;
+  constructor(trees: NodeTrees) {
+    this.entries = trees.nodes.cursor();
+    this.#trees = trees;
+    this.#summary = trees.summary;
   }
 
   seek(key: ByteString): boolean {
@@ -78,20 +89,29 @@ export class StoredCursor implements NodeCursor {
   }
 
   value(): string {
-    return this.record.overflows ? this.payload().toString() : this.record.text();
+    return this.plainRecord().text();
   }
 
-  /** It may share memory with a page. */
+  /** The length of `payload`, found without reading a long one. */
+  valueBytes(): number {
+    return (this.record.coding & CODING.packed) === 0 ? this.record.payloadLength : this.plainRecord().payloadLength;
+  }
+
+  /** The value in UTF-8. It may share memory with a page. */
   payload(): Buffer {
     const { record } = this;
-    return record.overflows ? readChain(this.#overflow, this.label(), record.payloadLength) : record.payload();
+    if (record.isPlain) return record.payload();
+    return record.coding === CODING.overflow ? this.#chain() : Buffer.from(this.#unpack(record).payload());
   }
 
-  /** The record, with a long value read into it. */
-  inlined(): RecordReader {
+  /** The record with its value at hand. It is good until this is next called, on any cursor. */
+  plainRecord(): RecordReader {
     const { record } = this;
-    if (record.overflows && record.kind !== KIND.piece) record.inline(this.payload());
-    return record;
+    // Only `payload` reads the pieces of a binary file, so that removing one does not.
+    if (record.isPlain || record.kind === KIND.piece) return record;
+    if (record.coding !== CODING.overflow) return this.#unpack(record);
+    // A reader of its own, so that nothing holds on to a long value.
+    return new RecordReader().becomePlain(record, this.#chain(), record.payloadLength);
   }
 
   bindings(): readonly Name[] {
@@ -101,6 +121,19 @@ export class StoredCursor implements NodeCursor {
       names.push(this.#summary.vocabulary.get(reader.varint()));
     }
     return names;
+  }
+
+  #chain(): Buffer {
+    return readChain(this.#trees.overflow, this.label(), this.record.payloadLength);
+  }
+
+  #unpack(record: RecordReader): RecordReader {
+    const { key } = this.entries;
+    const table = this.#trees.symbolTables.of(toByteString(key, 0, divisionLength(key[0])));
+    const length = record.overflows
+      ? table.unpack(this.#chain(), 0, record.payloadLength, unpacked)
+      : table.unpack(record.bytes, record.payloadStart, record.payloadLength, unpacked);
+    return unpackedRecord.becomePlain(record, unpacked.bytes, length);
   }
 
   #load(): true {

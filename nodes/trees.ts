@@ -6,6 +6,7 @@ import { KEY_PREFIX_BYTES_MAX } from '../indexes/indexer.ts';
 import { IndexSettings } from '../indexes/settings.ts';
 import type { Summary } from '../indexes/summary.ts';
 import { Catalog } from '../records/catalog.ts';
+import { SymbolTables } from '../records/symbols.ts';
 import { StoredCursor } from './stored-cursor.ts';
 
 export const INDEX_NAMES = ['pathIndex', 'valueIndex', 'wordIndex'] as const;
@@ -28,6 +29,7 @@ export class Trees {
   readonly all: readonly Tree[];
   readonly nodes: Tree;
   readonly overflow: Tree;
+  readonly symbolTables: SymbolTables;
   readonly pathIndex: Tree;
   readonly valueIndex: Tree;
   readonly wordIndex: Tree;
@@ -46,6 +48,7 @@ export class Trees {
     const [nodes, overflow, pathIndex, valueIndex, wordIndex, catalog, vocabulary, requests, staged] = this.all;
     this.nodes = nodes;
     this.overflow = overflow;
+    this.symbolTables = new SymbolTables(overflow);
     this.pathIndex = pathIndex;
     this.valueIndex = valueIndex;
     this.wordIndex = wordIndex;
@@ -61,7 +64,7 @@ export class Trees {
   }
 
   cursor(): StoredCursor {
-    return new StoredCursor(this.nodes, this.overflow, this.summary);
+    return new StoredCursor(this);
   }
 
   /** A cursor for operations that run to completion, and so can all use the same one. */

@@ -5,6 +5,7 @@ import { documentOf, formatNodeId, type Label, parentOf, stepUp } from '../dewey
 import { type Path, Summary } from '../indexes/summary.ts';
 import { countChunks } from '../records/overflow.ts';
 import { hasPath, KIND, type Kind } from '../records/record.ts';
+import { tableLabel } from '../records/symbols.ts';
 import { Vocabulary } from '../records/vocabulary.ts';
 import { expandedName, type Scope, type XmlName } from '../xml/model.ts';
 import { decodeProlog } from './emitter.ts';
@@ -61,7 +62,7 @@ class ContentCheck {
       const label = this.#cursor.label();
       this.#closeOutside(label);
       if (this.#cursor.record.overflows) this.#checkChain(label);
-      this.#batches.add(entries.key, entries.keyLength, this.#cursor.record);
+      this.#batches.add(entries.key, entries.keyLength, this.#cursor.plainRecord());
       const fault = this.#cursor.kind === KIND.document ? this.#checkDocument(label) : this.#checkNode(label);
       if (fault !== undefined) this.#reportAt(label, fault);
       if (count % NODES_PER_STEP !== 0) continue;
@@ -104,7 +105,8 @@ class ContentCheck {
   }
 
   #checkChain(label: Label): void {
-    this.#cursor.record.inline(this.#cursor.payload());
+    // The chain of any other kind is read for the indexes.
+    if (this.#cursor.kind === KIND.piece) this.#cursor.payload();
     this.#chunks += countChunks(this.#trees.overflow, label);
   }
 
@@ -113,6 +115,7 @@ class ContentCheck {
     const name = catalog.nameOf(label);
     const entry = name === undefined ? undefined : catalog.find(name);
     this.#documents++;
+    this.#chunks += countChunks(this.#trees.overflow, tableLabel(label));
     this.#isBinary = entry?.binary ?? false;
     this.#open.push({ label, path: summary.root, scope: new Map(), lastChild: undefined, elements: 0 });
     decodeProlog(this.#cursor.value());

@@ -24,7 +24,12 @@ export function inlineBytesMax(pageBytes: number): number {
 }
 
 /** Gives `sink` the chunks for the payload of `record`, which belongs to `node`. */
-export function* writeChain(sink: EntrySink, node: Entry, record: RecordReader, pageBytes: number): Steps {
+export function* writeChain(
+  sink: EntrySink,
+  node: Pick<Entry, 'key' | 'keyLength'>,
+  record: Pick<RecordReader, 'bytes' | 'payloadStart' | 'payloadLength'>,
+  pageBytes: number,
+): Steps {
   const chunkBytes = pageBytes / 8 - 48;
   const key = Buffer.alloc(node.keyLength + SUFFIX_BYTES);
   copyBytes(node.key, 0, node.keyLength, key, 0);

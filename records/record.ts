@@ -14,7 +14,10 @@ export function kindName(kind: Kind): NodeKind {
   return KIND_NAMES[kind];
 }
 
-const HEAD = { kindMask: 0x07, codingMask: 0x18, overflow: 0x08, stamped: 0x20, unassigned: 0x50 } as const;
+/** How a payload is stored, as bits of the first byte. One that is packed may overflow too. */
+export const CODING = { plain: 0, overflow: 0x08, packed: 0x10 } as const;
+
+const HEAD = { kindMask: 0x07, codingMask: 0x18, stamped: 0x20, unassigned: 0x40 } as const;
 const INDENT = { mark: 0x80, tabs: 0x40, countMax: 0x3f } as const;
 
 /** By the low seven bits of an indent record. */
@@ -30,8 +33,14 @@ export function hasPath(kind: Kind): boolean {
 }
 
 /** Writes all that comes before the payload. Stamp 0 is none. */
-export function writeHead(out: ByteWriter, kind: Kind, stamp: number, pathId: number): void {
-  out.byte(stamp === 0 ? kind : kind | HEAD.stamped);
+export function writeHead(
+  out: ByteWriter,
+  kind: Kind,
+  stamp: number,
+  pathId: number,
+  coding: number = CODING.plain,
+): void {
+  out.byte(kind | coding | (stamp === 0 ? 0 : HEAD.stamped));
   if (stamp !== 0) out.varint(stamp);
   if (hasPath(kind)) out.varint(pathId);
 }
@@ -49,9 +58,7 @@ export function writeRecord(out: ByteWriter, kind: Kind, stamp: number, pathId: 
 
 /** The record that stands in the tree for `record` once its payload is in the overflow tree. */
 export function writeStub(out: ByteWriter, record: RecordReader): void {
-  const start = out.length;
-  writeHead(out, record.kind, record.stamp, record.pathId);
-  out.bytes[start] |= HEAD.overflow;
+  writeHead(out, record.kind, record.stamp, record.pathId, record.coding | CODING.overflow);
   out.varint(record.payloadLength);
 }
 
@@ -70,13 +77,26 @@ export class RecordReader {
   kind: Kind = KIND.document;
   stamp = 0;
   pathId = 0;
-  overflows = false;
+  coding: number = CODING.plain;
   bytes: Buffer = NO_BYTES;
   payloadStart = 0;
-  /** In the record or, if it overflows, in the overflow tree. */
+  /** As it is stored: in the record or in the overflow tree, packed or not. */
   payloadLength = 0;
   #indent = 0;
   readonly #reader = new ByteReader();
+
+  /** Whether `bytes` holds the payload as it is. Any other is read through a `StoredCursor`. */
+  get isPlain(): boolean {
+    return this.coding === CODING.plain;
+  }
+
+  get overflows(): boolean {
+    return (this.coding & CODING.overflow) !== 0;
+  }
+
+  get isIndent(): boolean {
+    return this.#indent !== 0;
+  }
 
   read(bytes: Buffer, start: number, length: number): this {
     const reader = this.#reader;
@@ -90,27 +110,29 @@ export class RecordReader {
     this.stamp = (head & HEAD.stamped) === 0 ? 0 : reader.varint();
     this.pathId = hasPath(this.kind) ? reader.varint() : 0;
     if (this.pathId === 0 && hasPath(this.kind)) throw corrupt('a record lacks its path');
-    this.overflows = (head & HEAD.codingMask) === HEAD.overflow;
+    this.coding = head & HEAD.codingMask;
     this.payloadLength = this.overflows ? reader.varint() : reader.end - reader.position;
     this.payloadStart = reader.position;
     this.bytes = bytes;
     return this;
   }
 
-  /** Puts the payload of a record that overflows in its place. */
-  inline(payload: Buffer): void {
-    this.overflows = false;
-    this.bytes = payload;
-    this.payloadStart = 0;
+  /** Becomes the plain form of `record`, whose value is the start of `bytes`. */
+  becomePlain(record: RecordReader, bytes: Buffer, length: number): this {
+    this.kind = record.kind;
+    this.stamp = record.stamp;
+    this.pathId = record.pathId;
+    this.#indent = 0;
+    return this.#setPayload(bytes, length);
   }
 
-  /** The payload of a record that does not overflow, as text. */
+  /** The payload of a plain record, as text. */
   text(): string {
     if (this.#indent !== 0) return INDENTS[this.#indent - INDENT.mark];
     return decodeUtf8(this.bytes, this.payloadStart, this.payloadStart + this.payloadLength);
   }
 
-  /** The payload of a record that does not overflow. It shares memory with the record. */
+  /** The payload of a plain record. It shares memory with the record. */
   payload(): Buffer {
     return this.bytes.subarray(this.payloadStart, this.payloadStart + this.payloadLength);
   }
@@ -120,8 +142,14 @@ export class RecordReader {
     this.kind = KIND.text;
     this.stamp = 0;
     this.pathId = 0;
-    this.payloadLength = 1 + (head & INDENT.countMax);
-    this.inline(INDENT_BYTES[(head & INDENT.tabs) === 0 ? 0 : 1]);
+    return this.#setPayload(INDENT_BYTES[(head & INDENT.tabs) === 0 ? 0 : 1], 1 + (head & INDENT.countMax));
+  }
+
+  #setPayload(bytes: Buffer, length: number): this {
+    this.coding = CODING.plain;
+    this.bytes = bytes;
+    this.payloadStart = 0;
+    this.payloadLength = length;
     return this;
   }
 }

@@ -11,7 +11,7 @@ import { writeLicences } from './licences.js';
 import { DIST, LIBRARIES, ROOT } from './project.js';
 
 const PROGRAMS = ['cli/main', 'cli/program'];
-const THREADS = ['api/workers/worker', 'cli/query/shell-worker'];
+const THREADS = ['api/workers/worker', 'txn/import-thread/worker', 'cli/query/shell-worker'];
 
 /** A file for each of these rows of tiers, from the bottom up, so that a thread loads no tier above its work. */
 const LAYERS = {

@@ -81,7 +81,7 @@ export class SnippetText {
     const pieces: Piece[] = [];
     let bytesLeft = WHOLE_BYTES * this.#length;
     for (let nodes = 0, isValid = cursor.seek(top); isValid && cursor.isWithin(top); isValid = cursor.next()) {
-      if (hasWords(cursor)) bytesLeft -= cursor.record.payloadLength;
+      if (hasWords(cursor)) bytesLeft -= cursor.valueBytes();
       if (++nodes > WHOLE_NODES || bytesLeft < 0) return undefined;
       if (hasWords(cursor)) pieces.push(pieceAt(cursor));
     }
@@ -98,7 +98,7 @@ export class SnippetText {
       if (centre <= read) continue;
       let from = centre;
       for (let back = 0; back < NODES_BEFORE && cursor.seekBefore(from) && cursor.label() > read; back++) {
-        if (cursor.record.payloadLength > bytesMax) break;
+        if (cursor.valueBytes() > bytesMax) break;
         from = cursor.label();
       }
       if (cursor.seekBefore(from) && cursor.label() > read) pieces.push(GAP);

@@ -92,7 +92,7 @@ export class Engine {
     this.checkpointer = new Checkpointer(this);
     this.pipeline = new CommitPipeline(this, this.checkpointer, () => this.#isAlone());
     this.snapshots = new Snapshots(store, this.health, this.location);
-    this.imports = new Imports(this, this.checkpointer);
+    this.imports = new Imports(this, this.checkpointer, this.location);
     this.locks = new LockTable(this.location);
     this.protocol = compileProtocol(PROTOCOLS[settings.locking]);
     const stepBytesMax = Math.min(settings.stepBytesMax, data.pager.pageBytes / 32);

@@ -8,6 +8,8 @@ import { type ParseOptions, parseXml } from '../xml/parse.ts';
 import { readChunks, type XmlSource } from '../xml/source.ts';
 import type { Checkpointer, CheckpointParts } from './checkpointer.ts';
 import { databaseClosed, type Health } from './health.ts';
+import type { ThreadedBuild } from './import-thread/threaded-build.ts';
+import { ImportThreads } from './import-thread/threads.ts';
 import type { Idempotent, Settings, TransactionOptions } from './settings.ts';
 
 export type ImportOptions = Omit<ParseOptions, 'afterChunk'> & Pick<TransactionOptions, 'lockTimeoutMs'> & Idempotent;
@@ -33,8 +35,11 @@ export class Imports {
   readonly #running = new Set<Import>();
   /** Those that have been handed out, and not discarded. */
   readonly #loaded = new Set<PendingDocument>();
+  readonly #location: string;
+  #threads: ImportThreads | undefined;
 
-  constructor({ store, health, settings }: CheckpointParts, checkpointer: Checkpointer) {
+  constructor({ store, health, settings }: CheckpointParts, checkpointer: Checkpointer, location: string) {
+    this.#location = location;
     this.#checkpointer = checkpointer;
     this.#store = store;
     this.#health = health;
@@ -79,6 +84,7 @@ export class Imports {
   async stopAll(reason: unknown = databaseClosed()): Promise<void> {
     for (const running of this.#running) running.stop(reason);
     await Promise.allSettled([...this.#running].map((running) => running.done));
+    if (!this.isRunning) await this.#threads?.close();
   }
 
   async #load({ source, binary, options }: ImportJob, signal: AbortSignal): Promise<PendingDocument> {
@@ -86,22 +92,38 @@ export class Imports {
     const loader = new Loader(this.#store, document);
     const slicer = new Slicer(this.#settings.sliceMs);
     const resume = (): void => signal.throwIfAborted();
+    let threaded: ThreadedBuild | undefined;
+    let isFirst = true;
+    const build = async (): Promise<void> => {
+      if (isFirst) threaded = await this.#findThread(document, signal);
+      isFirst = false;
+      await (threaded?.build() ?? slicer.run(document.build(), resume));
+    };
     const afterChunk = (): Promise<void> | undefined => {
       this.#checkpointer.writeBehind();
-      const steps = document.housekeeping();
-      return steps && slicer.run(steps, resume);
+      return document.isDue ? build() : undefined;
     };
     try {
       if (binary) await loadBinary(source, loader, { ...options, signal, afterChunk }, slicer);
       else await parseXml(source, loader, { ...options, signal, afterChunk });
-      if (document.isLarge) await slicer.run(document.finish(), resume);
+      if (document.isLarge) await (threaded?.finish() ?? slicer.run(document.finish(), resume));
       resume();
       this.#loaded.add(document);
       return document;
     } catch (error) {
+      if (threaded !== undefined) await threaded.stop();
       this.discard(document);
       throw signal.aborted ? signal.reason : error;
     }
+  }
+
+  /** A binary file is only copied, which a thread would not speed up. */
+  async #findThread(document: PendingDocument, signal: AbortSignal): Promise<ThreadedBuild | undefined> {
+    const { workers, threadBytes } = this.#settings;
+    const { descriptor } = this.#store.pager.file.file;
+    if (workers === 0 || descriptor === undefined || document.binary || document.waitingBytes < threadBytes) return;
+    this.#threads ??= new ImportThreads(this.#store, { location: this.#location, descriptor }, workers);
+    return this.#threads.start(document, signal);
   }
 }
 

@@ -30,7 +30,7 @@ export interface EngineOptions {
   readonly changeRetentionBytes?: number;
   /** The page size of a new database. 16,384 by default; smaller pages lower some limits. */
   readonly pageBytes?: number;
-  /** How many long queries run at once on worker threads: one for each core by default, up to 4. 0 for none. */
+  /** How many long queries, and how many large imports, use a worker thread at once: one for each core by default, up to 4. 0 for none. */
   readonly workers?: number;
 }
 
@@ -40,6 +40,8 @@ export interface Tuning {
   /** A commit that takes more work than this, in about the cost of one node, is applied in slices. */
   readonly smallCommitWork: number;
   readonly smallDocumentBytes: number;
+  /** An import gets a thread to build its trees if it has this much to build at first. */
+  readonly threadBytes: number;
   readonly runBytes: number;
   readonly stepBytesMax: number;
   readonly escalateAfter: number;
@@ -71,6 +73,7 @@ export const DEFAULT_SETTINGS: Settings = {
   sliceMs: SLICE_MS,
   smallCommitWork: 16_384,
   smallDocumentBytes: 512 * KIB,
+  threadBytes: 2 * MIB,
   runBytes: BATCH_BYTES_MAX,
   stepBytesMax: 128,
   escalateAfter: 5000,

@@ -96,7 +96,7 @@ export class Outline implements WeaklyHeld {
 
   value(rank: number): string {
     const record = this.#group(rank).record(rank);
-    return record.overflows ? this.#cursorAt(rank).value() : record.text();
+    return record.isPlain ? record.text() : this.#cursorAt(rank).value();
   }
 
   bindings(rank: number): readonly Binding[] {

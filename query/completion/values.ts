@@ -96,5 +96,5 @@ function shortValue(trees: Trees, label: Label, path: Path): string | undefined 
   const cursor = trees.cursor();
   const isThere =
     path.kind === KIND.attribute ? cursor.find(label) : cursor.seek(childrenStart(label)) && cursor.isWithin(label);
-  return isThere && cursor.record.payloadLength <= VALUE_BYTES_MAX ? cursor.value() : undefined;
+  return isThere && cursor.valueBytes() <= VALUE_BYTES_MAX ? cursor.value() : undefined;
 }

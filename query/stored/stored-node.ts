@@ -51,7 +51,7 @@ export class StoredNode extends XNode {
   /** Takes a short value from a cursor that stands on the node. It takes no lock, so it is for snapshots only. */
   keepValue({ record }: StoredCursor): void {
     const hasValue = this.kind === NODE.text || this.kind === NODE.attribute;
-    if (hasValue && !record.overflows && record.payloadLength <= KEPT_LENGTH_MAX) this.text = record.text();
+    if (hasValue && record.isPlain && record.payloadLength <= KEPT_LENGTH_MAX) this.text = record.text();
   }
 
   /** The stamp in its record: 0 if it came with its document. */

@@ -78,8 +78,7 @@ export class Puts {
       for (let count = 1; emitter.step(); count++) {
         if (count % NODES_PER_STEP !== 0) continue;
         this.#run.check();
-        const spill = document.housekeeping();
-        if (spill !== undefined) runAtOnce(spill);
+        if (document.isDue) runAtOnce(document.build());
       }
       sink.end();
       yield* document.finish();
