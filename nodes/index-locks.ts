@@ -9,6 +9,7 @@
  * CLAIM-3: changes are worked out only when someone has a claim. Otherwise they cost a place in a list.
  */
 import type { ByteString } from '../base/bytes.ts';
+import { type Place, Roster } from '../base/roster.ts';
 import { documentOf, isVirtual, type Label, stepUp } from '../dewey/label.ts';
 import type { PathPattern } from '../indexes/path-pattern.ts';
 import type { Path } from '../indexes/summary.ts';
@@ -70,7 +71,7 @@ export class IndexLocks {
   /** By path and code. */
   readonly announcements = new Map<Path, SetMap<ByteString, Announcement>>();
   /** Those with confirmed changes that are not announced yet. */
-  readonly behind = new Set<IndexLocker>();
+  readonly behind = new Roster<IndexLocker>();
   /** The changes that wait for a claim. Later claims queue behind them, so that no writer starves. */
   readonly waiting = new Map<IndexLocker, { readonly change: Announcement; readonly behind: IndexLocker }>();
 }
@@ -115,6 +116,7 @@ export class IndexLocker {
   /** How far along `writes.touched` it has confirmed, and announced. */
   #confirmedTo = 0;
   #announcedTo = 0;
+  #placeBehind: Place<IndexLocker> | undefined;
 
   constructor(shared: IndexLocks, claimant: Claimant) {
     this.#shared = shared;
@@ -156,7 +158,7 @@ export class IndexLocker {
       else for (const change of this.#changes(this.#confirmedTo, end)) this.#awaitClaimsOn(change);
     }
     this.#confirmedTo = end;
-    shared.behind.add(this);
+    if (this.#placeBehind?.member === undefined) this.#placeBehind = shared.behind.join(this);
   }
 
   /** The changes from `position` on have been undone, which can bring back values that nobody was told of. */
@@ -167,7 +169,7 @@ export class IndexLocker {
 
   release(): void {
     const { claims, announcements, behind, waiting } = this.#shared;
-    behind.delete(this);
+    behind.leave(this.#placeBehind);
     waiting.delete(this);
     this.#shared.claimCount -= this.#claims.length;
     for (const held of this.#claims.splice(0)) for (const key of held.keys) claims.remove(key, held);
@@ -187,7 +189,7 @@ export class IndexLocker {
       if (writer === this) continue;
       if (writer.#confirmedTo - writer.#announcedTo <= BACKLOG_MAX) {
         writer.#announce(writer.#confirmedTo);
-        behind.delete(writer);
+        behind.leave(writer.#placeBehind);
       } else if (writer.#claimant.writes.touches(claim.top)) this.#await(writer);
     }
     for (const { owner } of this.#covered(claim, paths)) if (owner !== this) this.#await(owner);

@@ -93,7 +93,7 @@ export function activityOf(engine: Engine): Activity {
   };
 }
 
-function choose(transactions: ReadonlySet<TransactionCore>): TransactionCore[] {
+function choose(transactions: Iterable<TransactionCore>): TransactionCore[] {
   const owners = new Set<Owner>();
   const add = (owner: Owner): unknown => owners.size < TRANSACTIONS_MAX && owners.add(owner);
   for (const { workspace } of transactions) {

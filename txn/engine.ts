@@ -1,6 +1,7 @@
 import { Mutex } from 'async-mutex';
 import { hasCode, throwIfAborted } from '../base/errors.ts';
 import { limitError, limits } from '../base/limits.ts';
+import { Roster } from '../base/roster.ts';
 import { untilAborted } from '../base/signals.ts';
 import type { DataFile } from '../buffer/data-file.ts';
 import type { Disk } from '../disk/disk.ts';
@@ -52,7 +53,7 @@ export class Engine {
   readonly locks: LockTable;
   readonly protocol: Protocol;
   readonly commons: Commons;
-  readonly transactions = new Set<TransactionCore>();
+  readonly transactions = new Roster<TransactionCore>();
   retries = 0;
   /** Check, backup, compaction and close exclude each other. */
   readonly #maintenance = new Mutex();
@@ -105,9 +106,7 @@ export class Engine {
     if (this.transactions.size >= limits.openTransactions) {
       throw limitError('the number of open transactions', limits.openTransactions, 'Commit or roll back each one.');
     }
-    const transaction = new TransactionCore(this, options, history);
-    this.transactions.add(transaction);
-    return transaction;
+    return new TransactionCore(this, options, history);
   }
 
   /**

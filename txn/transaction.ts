@@ -8,6 +8,7 @@
  * TXN-1: locks are held until the commit has been applied, or the transaction has been rolled back.
  */
 import { aborted, DeweyError, hasCode, invalidArgument } from '../base/errors.ts';
+import type { Place } from '../base/roster.ts';
 import { onAbort } from '../base/signals.ts';
 import { runAtOnce, Slicer, type Steps } from '../base/slices.ts';
 import { Locker, type LockHistory, LockWait } from '../locking/locker.ts';
@@ -31,6 +32,7 @@ export class TransactionCore {
   /** Called when it is asked to commit, or has been rolled back. */
   onEnding: (() => void) | undefined;
   readonly #engine: Engine;
+  readonly #place: Place<TransactionCore>;
   readonly #calls: CallQueue;
   readonly #unsubscribe: (() => void) | undefined;
   /** The documents that it has loaded itself, and the imports that are loading. */
@@ -50,6 +52,7 @@ export class TransactionCore {
     this.#calls = new CallQueue(lockTimeoutMs);
     const signal = options?.signal;
     this.#unsubscribe = signal && onAbort(signal, () => this.rollBack(aborted(signal)));
+    this.#place = engine.transactions.join(this);
   }
 
   read<Result>(operation: (workspace: Workspace) => Result): Promise<Result> {
@@ -241,6 +244,6 @@ export class TransactionCore {
     for (const loading of this.#loading) loading.stop(this.finishedError());
     this.workspace.release(() => this.finishedError());
     for (const document of this.#loaded.splice(0)) this.#engine.imports.discard(document);
-    this.#engine.transactions.delete(this);
+    this.#engine.transactions.leave(this.#place);
   }
 }
