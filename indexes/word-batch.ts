@@ -7,8 +7,12 @@ import { POSITIONS_MAX, type Posting } from './word-chunks.ts';
 import { WordSplitter } from './word-splitter.ts';
 import { WORD, WordTable, withFields } from './word-table.ts';
 
-/** Where a node's label starts, and its first word's *place*: its number among all the words that were read. */
-const NODE = { labelStart: 0, place: 1, fields: 2 } as const;
+/**
+ * Each word that is read gets a number, its *place*. A node's places fill whole *slots*, so a place's high bits say
+ * where its node is described, with no search.
+ */
+const SLOT_BITS = 6;
+const SLOT = { labelStart: 0, labelLength: 1, firstPlace: 2, endPlace: 3, fields: 4 } as const;
 
 const WORK_PER_STEP = 4096;
 /** A longer text is split later, in steps. */
@@ -17,12 +21,16 @@ const SPLIT_AT_ONCE_BYTES = 64 * 1024;
 const WAITING_BYTES = 256;
 /** One number when it is read, and one when it is sorted. */
 const USE_BYTES = 8;
-/** A table gives the node of every 2 ** this many places. */
-const SIGNPOST_BITS = 4;
+/** So many uses have their labels fetched together. */
+const FETCHED_AHEAD = 32;
 
 interface Text {
   readonly label: Buffer;
   readonly bytes: Buffer;
+}
+
+function slotOf(place: number): number {
+  return (place >> SLOT_BITS) * SLOT.fields;
 }
 
 /** It takes nodes in document order. After `sort` it stands on each word in turn, and within a word on each posting. */
@@ -38,9 +46,8 @@ export class WordBatch implements Posting {
   wordLength = 0;
   readonly #splitter = new WordSplitter();
   readonly #labels = new ByteWriter();
-  /** An entry after the last node's says where that ends. */
-  #nodes: Int32Array = new Int32Array(4 * NODE.fields);
-  #nodesEnd = 0;
+  #slots: Int32Array = new Int32Array(2 * SLOT.fields);
+  #slotsEnd = 0;
   /** The word at each place. A negative number stands for so many places whose words have no positions there. */
   #read: Int32Array = new Int32Array(16);
   #readEnd = 0;
@@ -50,23 +57,26 @@ export class WordBatch implements Posting {
   /** Once sorted: the words in order, and their places in that order. */
   #words: Int32Array = this.#read;
   #places: Int32Array = this.#read;
-  #signposts: Int32Array = this.#read;
   #rank = 0;
   #use = 0;
   #usesEnd = 0;
-  readonly #positions: number[] = [];
+  /** Of the posting: its first use, and its node's first place. */
+  #firstUse = 0;
+  #firstPlace = 0;
+  #fetchedEnd = 0;
+  readonly #fetched = new Uint8Array(FETCHED_AHEAD);
 
   /** 0 if it has no words. */
   get weightBytes(): number {
     if (this.#readEnd + this.#waiting.length === 0) return 0;
-    const nodeBytes = this.#labels.length + 4 * this.#nodesEnd;
+    const nodeBytes = this.#labels.length + 4 * this.#slotsEnd;
     return USE_BYTES * this.#readEnd + nodeBytes + this.table.weightBytes + this.#waitingBytes;
   }
 
   endsBefore(label: Buffer, labelLength: number): boolean {
     const last = this.#waiting.at(-1)?.label;
     if (last !== undefined) return compareBytes(last, 0, last.length, label, labelLength) < 0;
-    const start = this.#nodesEnd === 0 ? 0 : this.#nodes[this.#nodesEnd - NODE.fields + NODE.labelStart];
+    const start = this.#slotsEnd === 0 ? 0 : this.#slots[this.#slotsEnd - SLOT.fields + SLOT.labelStart];
     return compareBytes(this.#labels.bytes, start, this.#labels.length - start, label, labelLength) < 0;
   }
 
@@ -96,14 +106,9 @@ export class WordBatch implements Posting {
       words[word + WORD.uses] = total - words[word + WORD.uses];
     }
     this.#places = new Int32Array(total);
-    this.#signposts = new Int32Array((this.#place >> SIGNPOST_BITS) + 1);
     this.#place = 0;
     for (let from = 0; from < this.#readEnd; from += WORK_PER_STEP) {
       yield this.#deal(from, Math.min(this.#readEnd, from + WORK_PER_STEP));
-    }
-    for (let post = 0, node = 0; post << SIGNPOST_BITS < this.#place; post++) {
-      while (this.#nodes[node + NODE.fields + NODE.place] <= post << SIGNPOST_BITS) node += NODE.fields;
-      this.#signposts[post] = node;
     }
   }
 
@@ -122,35 +127,46 @@ export class WordBatch implements Posting {
     let use = this.#use;
     this.valid = use < this.#usesEnd;
     if (!this.valid) return false;
+    if (use >= this.#fetchedEnd) this.#fetchAhead(use);
     const places = this.#places;
-    const nodes = this.#nodes;
-    let node = this.#signposts[places[use] >> SIGNPOST_BITS];
-    while (nodes[node + NODE.fields + NODE.place] <= places[use]) node += NODE.fields;
-    const first = nodes[node + NODE.place];
-    const end = nodes[node + NODE.fields + NODE.place];
-    let count = 0;
-    for (; use < this.#usesEnd && places[use] < end; use++) this.#positions[count++] = places[use] - first;
+    const slots = this.#slots;
+    const slot = slotOf(places[use]);
+    const first = slots[slot + SLOT.firstPlace];
+    const end = slots[slot + SLOT.endPlace];
+    this.#firstUse = use;
+    this.#firstPlace = first;
+    do use++;
+    while (use < this.#usesEnd && places[use] < end);
     this.#use = use;
-    this.count = count;
+    this.count = use - this.#firstUse;
     this.sizeBits = bitLength(end - first - 1);
-    this.endsNode = count <= POSITIONS_MAX && places[use - 1] === end - 1;
-    const start = nodes[node + NODE.labelStart];
-    const length = nodes[node + NODE.fields + NODE.labelStart] - start;
-    this.label = withRoom(this.label, length);
-    this.length = copyBytes(this.#labels.bytes, start, length, this.label, 0);
+    this.endsNode = this.count <= POSITIONS_MAX && places[use - 1] === end - 1;
+    const length = slots[slot + SLOT.labelLength];
+    if (length > this.label.length) this.label = withRoom(this.label, length);
+    this.length = copyBytes(this.#labels.bytes, slots[slot + SLOT.labelStart], length, this.label, 0);
     return true;
   }
 
   position(index: number): number {
-    return this.#positions[index];
+    return this.#places[this.#firstUse + index] - this.#firstPlace;
+  }
+
+  /** A word's nodes lie all over memory. Read in one loop, they are waited for together and not one after another. */
+  #fetchAhead(from: number): void {
+    const places = this.#places;
+    const slots = this.#slots;
+    const { bytes } = this.#labels;
+    const end = Math.min(places.length, from + FETCHED_AHEAD);
+    for (let use = from; use < end; use++) this.#fetched[use - from] = bytes[slots[slotOf(places[use]) + SLOT.labelStart]];
+    this.#fetchedEnd = end;
   }
 
   /** Reads at most so many words of the splitter's text. True if there may be more. */
   #split(wordsMax: number): boolean {
     const splitter = this.#splitter;
     const { table } = this;
-    const read = withFields(this.#read, this.#readEnd + wordsMax);
-    const node = this.#nodesEnd;
+    const read = withFields(this.#read, this.#readEnd + wordsMax + 1);
+    const node = this.#slotsEnd;
     let end = this.#readEnd;
     let count = 0;
     for (; count < wordsMax && splitter.next(); count++) {
@@ -173,12 +189,22 @@ export class WordBatch implements Posting {
 
   /** A node without words is left out. */
   #endNode(label: Buffer, labelLength: number): void {
-    if (this.#place === this.#nodes[this.#nodesEnd + NODE.place]) return;
+    const firstPlace = (this.#slotsEnd / SLOT.fields) << SLOT_BITS;
+    const endPlace = this.#place;
+    if (endPlace === firstPlace) return;
+    const slotsEnd = slotOf(endPlace - 1) + SLOT.fields;
+    const slots = withFields(this.#slots, slotsEnd);
+    for (let slot = this.#slotsEnd; slot < slotsEnd; slot += SLOT.fields) {
+      slots[slot + SLOT.labelStart] = this.#labels.length;
+      slots[slot + SLOT.labelLength] = labelLength;
+      slots[slot + SLOT.firstPlace] = firstPlace;
+      slots[slot + SLOT.endPlace] = endPlace;
+    }
     this.#labels.copy(label, 0, labelLength);
-    this.#nodesEnd += NODE.fields;
-    this.#nodes = withFields(this.#nodes, this.#nodesEnd + NODE.fields);
-    this.#nodes[this.#nodesEnd + NODE.labelStart] = this.#labels.length;
-    this.#nodes[this.#nodesEnd + NODE.place] = this.#place;
+    this.#slots = slots;
+    this.#slotsEnd = slotsEnd;
+    this.#place = (slotsEnd / SLOT.fields) << SLOT_BITS;
+    if (this.#place > endPlace) this.#read[this.#readEnd++] = endPlace - this.#place;
   }
 
   #deal(from: number, to: number): void {
