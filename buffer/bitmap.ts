@@ -7,7 +7,11 @@ export class Bitmap {
 
   constructor(bytes: Uint8Array = new Uint8Array(64)) {
     this.#bytes = bytes;
-    for (const byte of bytes) for (let bits = byte; bits !== 0; bits &= bits - 1) this.#size++;
+    // This runs once, in the interpreter, over mostly empty and full bytes.
+    for (let index = 0; index < bytes.length; index++) {
+      if (bytes[index] === 0xff) this.#size += 8;
+      else for (let bits = bytes[index]; bits !== 0; bits &= bits - 1) this.#size++;
+    }
   }
 
   get size(): number {
@@ -48,7 +52,8 @@ export class Bitmap {
 
   /** The greatest member, or 0. */
   highest(): number {
-    const index = this.#bytes.findLastIndex((byte) => byte !== 0);
+    let index = this.#bytes.length - 1;
+    while (index >= 0 && this.#bytes[index] === 0) index--;
     return index < 0 ? 0 : index * 8 + 31 - Math.clz32(this.#bytes[index]);
   }
 

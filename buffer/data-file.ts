@@ -173,5 +173,13 @@ function readBitmap(pages: PageFile, first: Pointer): { live: Bitmap; ids: numbe
     parts.set(pointer.id, bytes.subarray(BITMAP.bitsAt));
     pointer = readPointer(bytes, BITMAP.nextAt);
   }
-  return { live: new Bitmap(Buffer.concat([...parts.values()])), ids: [...parts.keys()] };
+  return { live: new Bitmap(withoutZerosAtEnd(Buffer.concat([...parts.values()]))), ids: [...parts.keys()] };
+}
+
+/** Roughly. Most of a last page is empty, and counting its bits would slow every open. */
+function withoutZerosAtEnd(bytes: Buffer): Buffer {
+  const zeros = Buffer.alloc(256);
+  let end = bytes.length;
+  while (end >= zeros.length && zeros.compare(bytes, end - zeros.length, end) === 0) end -= zeros.length;
+  return bytes.subarray(0, end);
 }
