@@ -6,16 +6,17 @@ import { POWERS_OF_TEN } from './number-syntax.ts';
 import { boundedInteger, decimal, Exact, toDecimal, toFloat, toInteger } from './numeric.ts';
 
 export interface Rounding {
-  readonly mode: Decimal.Rounding;
+  /** By name, so that decimal.js is not loaded before it is needed. */
+  readonly mode: 'ROUND_FLOOR' | 'ROUND_CEIL' | 'ROUND_HALF_CEIL' | 'ROUND_HALF_EVEN';
   /** The same for a double and no places. */
   readonly toWhole: (value: number) => number;
 }
 
-export const FLOOR: Rounding = { mode: Exact.ROUND_FLOOR, toWhole: Math.floor };
-export const CEILING: Rounding = { mode: Exact.ROUND_CEIL, toWhole: Math.ceil };
-export const HALF_UP: Rounding = { mode: Exact.ROUND_HALF_CEIL, toWhole: Math.round };
+export const FLOOR: Rounding = { mode: 'ROUND_FLOOR', toWhole: Math.floor };
+export const CEILING: Rounding = { mode: 'ROUND_CEIL', toWhole: Math.ceil };
+export const HALF_UP: Rounding = { mode: 'ROUND_HALF_CEIL', toWhole: Math.round };
 export const HALF_TO_EVEN: Rounding = {
-  mode: Exact.ROUND_HALF_EVEN,
+  mode: 'ROUND_HALF_EVEN',
   toWhole: (value) => (Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value)),
 };
 
@@ -51,7 +52,7 @@ function isClearOfHalves(product: number): boolean {
 
 function roundDecimal(value: Decimal, { mode }: Rounding, places: number): Decimal {
   if (places >= value.decimalPlaces()) return value;
-  if (places >= 0) return value.toDecimalPlaces(places, mode);
+  if (places >= 0) return value.toDecimalPlaces(places, Exact[mode]);
   const zeros = Math.min(-places, queryLimits.digits + 1);
-  return value.times(`1e-${zeros}`).toDecimalPlaces(0, mode).times(`1e${zeros}`);
+  return value.times(`1e-${zeros}`).toDecimalPlaces(0, Exact[mode]).times(`1e${zeros}`);
 }
