@@ -18,9 +18,15 @@ export interface ProcessRun {
   readonly output: string;
 }
 
-export async function runProcess(command: string, parameters: readonly string[]): Promise<ProcessRun> {
+export async function runProcess(
+  command: string,
+  parameters: readonly string[],
+  variables: NodeJS.ProcessEnv = {},
+): Promise<ProcessRun> {
+  // With this set, Node reads certificates as it starts, which can take longer than all the rest.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...variables };
   const startedAt = performance.now();
-  const child = spawn(command, parameters, { stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(command, parameters, { env, stdio: ['ignore', 'pipe', 'pipe'] });
   let residentBytes = 0;
   const poll = setInterval(() => {
     residentBytes = residentPeakOf(Number(child.pid)) ?? residentBytes;
@@ -32,9 +38,13 @@ export async function runProcess(command: string, parameters: readonly string[])
   return { elapsedMs, residentBytes, output };
 }
 
+/** What Node is given in order to run the command. */
+export function deweyParameters(context: Context, ...parameters: string[]): string[] {
+  return [...context.options.nodeFlags, join(ROOT, 'dist', 'cli', 'main.js'), ...parameters];
+}
+
 export function runDewey(context: Context, ...parameters: string[]): Promise<ProcessRun> {
-  const main = join(ROOT, 'dist', 'cli', 'main.js');
-  return runProcess(process.execPath, [...context.options.nodeFlags, main, ...parameters]);
+  return runProcess(process.execPath, deweyParameters(context, ...parameters));
 }
 
 /** With the JVM's defaults, white space kept, and its databases in `home`. A launcher script would add its own time. */

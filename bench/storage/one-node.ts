@@ -5,7 +5,7 @@ import type { Benchmark, Row } from '../harness/benchmark.ts';
 import { DATABASE_TASKS, storeFile } from '../harness/database.ts';
 import { duration, size } from '../harness/format.ts';
 import { median } from '../harness/meters.ts';
-import { runDewey, runProcess } from '../harness/processes.ts';
+import { deweyParameters, runProcess } from '../harness/processes.ts';
 import { costRow } from '../harness/targets.ts';
 import { Random } from '../inputs/random.ts';
 import { peopleIn, xmarkOfSize } from '../inputs/xmark.ts';
@@ -22,17 +22,28 @@ export const oneNode: Benchmark = {
       const [folder, file] = [context.freshPath(), xmarkOfSize(context.options, megabytes)];
       await context.prepare(DATABASE_TASKS, storeFile, { folder, name: NAME, file });
       const people = peopleIn(file);
-      const ours: number[] = [];
-      const peer: number[] = [];
-      while (ours.length < context.size(11, 1)) {
+      const timeQuery = async (variables?: NodeJS.ProcessEnv): Promise<number> => {
         const { id, name } = random.pick(people);
-        const run = await runDewey(context, 'query', folder, `//person[@id = "${id}"]/name`, '--doc', NAME);
+        const words = deweyParameters(context, 'query', folder, `//person[@id = "${id}"]/name`, '--doc', NAME);
+        const run = await runProcess(process.execPath, words, variables);
         assert.equal(run.output, `<name>${name}</name>\n`);
-        ours.push(run.elapsedMs);
-        peer.push((await runProcess(process.execPath, ['-e', '0'])).elapsedMs);
+        return run.elapsedMs;
+      };
+      // The first run after an installation fills the cache of compiled code.
+      await timeQuery();
+      const [cached, uncached, bare]: number[][] = [[], [], []];
+      while (cached.length < context.size(21, 1)) {
+        cached.push(await timeQuery());
+        bare.push((await runProcess(process.execPath, ['-e', '0'])).elapsedMs);
+        uncached.push(await timeQuery({ NODE_DISABLE_COMPILE_CACHE: '1' }));
       }
       const work = `\`deweydb query\` for one node of ${size(statSync(file).size)}`;
-      rows.push(costRow(work, duration, median(ours), { name: '`node -e 0`', cost: median(peer), ratioMax: 3 }));
+      const peer = { name: '`node -e 0`', cost: median(bare), ratioMax: 3 };
+      rows.push(costRow(`${work}, its code cached by an earlier run`, duration, median(cached), peer), {
+        ...costRow('The same with no cache of code', duration, median(uncached), peer),
+        target: undefined,
+        result: undefined,
+      });
     }
     return rows;
   },
