@@ -1,5 +1,6 @@
 /** Opens a database, or connects to its server, for the length of one command. */
 import type { Database, OpenOptions } from '../api/index.ts';
+import { open } from '../api/open.ts';
 import { DeweyError } from '../base/errors.ts';
 import type { RemoteDatabase } from '../client/index.ts';
 import { isUrl } from './usage.ts';
@@ -36,8 +37,6 @@ export async function withFolder<Result>(
   options: OpenOptions,
   work: (db: Database) => Promise<Result>,
 ): Promise<Result> {
-  // Help and wrong usage are answered without loading the engine.
-  const { open } = await import('../api/open.ts');
   return closing(await open(folder, options), work);
 }
 

@@ -6,6 +6,7 @@ import { setIndexesWithProgress } from './indexes.ts';
 import { printResult } from './output.ts';
 import { withProgress } from './progress.ts';
 import { addInputFlags, type QuerySettings } from './query/settings.ts';
+import { readWorkload } from './query/workload.ts';
 import { byteSize, columns, counted, grouped, parseByteSize } from './text.ts';
 import { examples, folderCommand, repeated } from './usage.ts';
 
@@ -46,7 +47,6 @@ function parseBudget(text: string): number {
 }
 
 async function runAdvise(folder: string, files: readonly string[], flags: AdviseFlags): Promise<void> {
-  const { readWorkload } = await import('./query/workload.ts');
   const advice = await withFolder(folder, flags.apply ? ACCESS.write : ACCESS.read, async (db) => {
     const workload = await readWorkload(db, files, flags);
     const given = await withProgress('Advising', () => db.advise(workload, { budgetBytes: flags.budget }));

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { ClusterStatus } from '../api/index.ts';
+import { clusterStatus } from '../api/open.ts';
 import type { RemoteDatabase } from '../client/index.ts';
 import { withServer } from './access.ts';
 import { addSetFlags, clusterOptionsOf, NATS_ENVIRONMENT, type SetFlags } from './cluster-flags.ts';
@@ -47,9 +48,7 @@ async function runStatus(urls: string | undefined, flags: SetFlags & JsonFlag, c
   const set = await clusterOptionsOf(flags, command);
   if ((set === undefined) === (urls === undefined))
     refuseUsage(command, "give either a member's URL, or --cluster and --name.");
-  const status = set
-    ? await (await import('../api/open.ts')).clusterStatus(set)
-    : await withServer(urls as string, (db) => db.clusterStatus());
+  const status = set ? await clusterStatus(set) : await withServer(urls as string, (db) => db.clusterStatus());
   await printResult(flags.json, status, linesOf(status));
 }
 

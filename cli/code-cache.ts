@@ -5,10 +5,26 @@
  * CODE-2: V8 checks little more than its own version, so a checksum ties each file to its bytes and to its source.
  * CODE-3: no failure here fails a command. The code is then compiled as usual.
  */
-import fs from 'node:fs';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  existsSync,
+  fstatSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
-import { cachedDataVersionTag } from 'node:v8';
 import { crc32 } from 'node:zlib';
 
 const CHECKSUM_BYTES = 8;
@@ -32,8 +48,9 @@ export class CodeCache {
 
   private constructor(folder: string, command: string) {
     this.#folder = folder;
-    // Each command calls other functions. The tag stands for V8's version and flags, and for the processor.
-    this.#suffix = `-${command}-${process.version}-${cachedDataVersionTag()}${ENDING}`;
+    // Each command calls other functions, and each build of Node compiles them in its own way.
+    const node = crc32([process.execPath, process.version, process.arch, ...process.execArgv].join(' '));
+    this.#suffix = `-${command}-${node.toString(16)}${ENDING}`;
   }
 
   read(name: string, source: Uint8Array): Buffer | undefined {
@@ -47,10 +64,10 @@ export class CodeCache {
     const draft = `${path}.${process.pid}${ENDING}`;
     attempt(() => {
       try {
-        fs.writeFileSync(draft, Buffer.concat([checksumOf(source, code), code]), { flag: 'wx', mode: 0o600 });
-        fs.renameSync(draft, path);
+        writeFileSync(draft, Buffer.concat([checksumOf(source, code), code]), { flag: 'wx', mode: 0o600 });
+        renameSync(draft, path);
       } finally {
-        fs.rmSync(draft, { force: true });
+        rmSync(draft, { force: true });
       }
     });
   }
@@ -58,9 +75,9 @@ export class CodeCache {
   /** Other versions leave files that nobody reads. One that is still in use is simply made again. */
   removeOld(): void {
     attempt(() => {
-      for (const name of fs.readdirSync(this.#folder).filter((each) => each.endsWith(ENDING))) {
+      for (const name of readdirSync(this.#folder).filter((each) => each.endsWith(ENDING))) {
         const path = join(this.#folder, name);
-        if (fs.lstatSync(path).mtimeMs < Date.now() - KEPT_MS) fs.unlinkSync(path);
+        if (lstatSync(path).mtimeMs < Date.now() - KEPT_MS) unlinkSync(path);
       }
     });
   }
@@ -79,31 +96,31 @@ function usersFolder(): string | undefined {
 
 /** Makes the folder if need be, but not in another user's, as `sudo` would. */
 function claim(folder: string): boolean {
-  if (!fs.existsSync(folder)) {
+  if (!existsSync(folder)) {
     const parent = dirname(folder);
-    if (fs.existsSync(parent) ? !isOwn(fs.statSync(parent)) : !claim(parent)) return false;
-    fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+    if (existsSync(parent) ? !isOwn(statSync(parent)) : !claim(parent)) return false;
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
   }
-  fs.accessSync(folder, fs.constants.W_OK);
-  return isPrivate(fs.lstatSync(folder));
+  accessSync(folder, constants.W_OK);
+  return isPrivate(lstatSync(folder));
 }
 
 /** Windows has no owners of this kind. There a file inherits the rights of the package, or of the user's profile. */
-function isOwn({ uid }: fs.Stats): boolean {
+function isOwn({ uid }: Stats): boolean {
   return process.geteuid === undefined || uid === process.geteuid();
 }
 
-function isPrivate(stats: fs.Stats): boolean {
+function isPrivate(stats: Stats): boolean {
   return process.geteuid === undefined || (isOwn(stats) && (stats.mode & WRITABLE_BY_OTHERS) === 0);
 }
 
 /** It asks about the open file, since the name could be given to another in between. */
 function readIfPrivate(path: string): Buffer | undefined {
-  const descriptor = fs.openSync(path, fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW);
+  const descriptor = openSync(path, constants.O_RDONLY | constants.O_NOFOLLOW);
   try {
-    return isPrivate(fs.fstatSync(descriptor)) ? fs.readFileSync(descriptor) : undefined;
+    return isPrivate(fstatSync(descriptor)) ? readFileSync(descriptor) : undefined;
   } finally {
-    fs.closeSync(descriptor);
+    closeSync(descriptor);
   }
 }
 

@@ -7,6 +7,7 @@ import { failureAsJson, reportFailure } from './failures.ts';
 import { interruptible } from './interrupts.ts';
 import { printResult, write } from './output.ts';
 import { withProgress } from './progress.ts';
+import { writesToTerminal } from './standard-streams.ts';
 import { counted, grouped, printableLines } from './text.ts';
 import { checkUsage, databaseCommand, examples, type JsonFlag, notEmpty, refuseUsage } from './usage.ts';
 
@@ -94,7 +95,7 @@ async function printDocument(db: AnyDatabase, name: string, form: StreamOptions)
     if (!(await isCollection(db, name))) throw notStored(name);
     throw invalidArgument(`${JSON.stringify(name)} is a collection. Name the folder to write it to with -o FOLDER.`);
   }
-  if (process.stdout.isTTY) return showDocument(db, name, form);
+  if (writesToTerminal()) return showDocument(db, name, form);
   for await (const piece of db.stream(name, form)) await write(piece);
 }
 

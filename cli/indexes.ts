@@ -1,5 +1,7 @@
 /** The command `index`. */
+
 import type { Command } from 'commander';
+import { checkPattern } from '../api/arguments.ts';
 import type { IndexOptions } from '../api/index.ts';
 import { DeweyError } from '../base/errors.ts';
 import { type AnyDatabase, withDatabase } from './access.ts';
@@ -39,7 +41,6 @@ export function setIndexesWithProgress(db: AnyDatabase, indexes: Partial<IndexOp
 
 async function runIndex(folder: string, flags: IndexFlags, command: Command): Promise<void> {
   const { exclude = [], include = [], reset = false, fullText } = flags;
-  const { checkPattern } = await import('../api/arguments.ts');
   for (const pattern of exclude) checkUsage(command, () => checkPattern(pattern));
   const changes = reset || exclude.length + include.length > 0 || fullText !== undefined;
   const shown = await withDatabase(folder, changes ? 'write' : 'read', async (db) => {

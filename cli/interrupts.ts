@@ -4,20 +4,26 @@ import { printNote } from './output.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
+/** Only the first signal is caught. It gives a function that stops listening. */
+export function onceInterrupted(listener: (name: NodeJS.Signals) => void): () => void {
+  const stopListening = (): void => {
+    for (const name of SIGNALS) process.off(name, interrupt);
+  };
+  const interrupt = (name: NodeJS.Signals): void => {
+    stopListening();
+    listener(name);
+  };
+  for (const name of SIGNALS) process.on(name, interrupt);
+  return stopListening;
+}
+
 /**
  * Lets Ctrl-C stop `work` and clean up, then says what is `left` and ends by that signal, which is how a shell knows
  * to stop its script too. A second Ctrl-C ends the process at once.
  */
 export async function interruptible(left: string, work: (signal: AbortSignal) => Promise<void>): Promise<void> {
   const controller = new AbortController();
-  const stopListening = (): void => {
-    for (const name of SIGNALS) process.off(name, interrupt);
-  };
-  const interrupt = (name: NodeJS.Signals): void => {
-    stopListening();
-    controller.abort(name);
-  };
-  for (const name of SIGNALS) process.on(name, interrupt);
+  const stopListening = onceInterrupted((name) => controller.abort(name));
   try {
     await work(controller.signal);
   } catch (error) {

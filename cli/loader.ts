@@ -6,6 +6,8 @@ import { basename, dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 import type { CodeCache } from './code-cache.ts';
 
+const BEFORE = Buffer.from('(function (exports, require, module, __filename, __dirname) {');
+const AFTER = Buffer.from('\n})');
 const requireOther = createRequire(import.meta.url);
 
 export class Loader {
@@ -40,8 +42,7 @@ export class Loader {
     const name = basename(path, '.js');
     const source = readFileSync(path);
     const cachedData = this.#cache?.read(name, source);
-    const text = source.toString(isAscii(source) ? 'latin1' : 'utf8');
-    const wrapped = `(function (exports, require, module, __filename, __dirname) {${text}\n})`;
+    const wrapped = Buffer.concat([BEFORE, source, AFTER]).toString(isAscii(source) ? 'latin1' : 'utf8');
     const script = new Script(wrapped, { filename: path, cachedData });
     if (cachedData === undefined || script.cachedDataRejected) this.#uncached.push({ name, source, script });
     return script;

@@ -10,14 +10,30 @@ import { EXIT_FAILURE, EXIT_USAGE, reportFailure } from './failures.ts';
 import { addImportCommand } from './import.ts';
 import { addIndexCommand } from './indexes.ts';
 import { addMaintenanceCommands } from './maintenance.ts';
-import { ignoreStreamErrors, OutputClosed, printNote } from './output.ts';
+import { printNote, write, writeNotes } from './output.ts';
 import { addQueryCommands } from './query/commands.ts';
 import { addSearchCommand } from './search.ts';
 import { addServeCommand } from './serve.ts';
+import { OutputClosed } from './standard-streams.ts';
 import { printableLines } from './text.ts';
 import { examples } from './usage.ts';
 
-function createProgram(): Command {
+/** In the order of the help. Declaring them all takes a few milliseconds, so a command declares only its own group. */
+const GROUPS: readonly (readonly [names: readonly string[], add: (program: Command) => void])[] = [
+  [['import'], addImportCommand],
+  [['export'], addExportCommand],
+  [['query', 'update', 'shell'], addQueryCommands],
+  [['search'], addSearchCommand],
+  [['serve'], addServeCommand],
+  [['cluster'], addClusterCommands],
+  [['ls', 'rm'], addDocumentCommands],
+  [['index'], addIndexCommand],
+  [['advise'], addAdviseCommand],
+  [['stats', 'check', 'backup', 'compact'], addMaintenanceCommands],
+];
+
+/** With all commands, unless `name` is one. */
+export function createProgram(name = ''): Command {
   const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
   const program = new Command('deweydb')
     .description("An embedded, transactional XML database. DB is the folder that holds one, or its server's URL.")
@@ -25,7 +41,11 @@ function createProgram(): Command {
     .helpOption('-h, --help', 'show this help')
     .helpCommand('help [COMMAND]', 'show the options and examples of a command')
     .exitOverride()
-    .configureOutput({ outputError: (text, write) => write(printableLines(text).replace(/^error:/, 'deweydb:')) })
+    .configureOutput({
+      writeOut: (text) => void write(text).catch(report),
+      writeErr: writeNotes,
+      outputError: (text) => writeNotes(printableLines(text).replace(/^error:/, 'deweydb:')),
+    })
     .addHelpText(
       'after',
       examples(
@@ -37,16 +57,8 @@ function createProgram(): Command {
     )
     .addHelpText('after', '\nThe exit status is 0 for success, 1 for a failure and 2 for wrong usage.')
     .showHelpAfterError("Try 'deweydb --help'.");
-  addImportCommand(program);
-  addExportCommand(program);
-  addQueryCommands(program);
-  addSearchCommand(program);
-  addServeCommand(program);
-  addClusterCommands(program);
-  addDocumentCommands(program);
-  addIndexCommand(program);
-  addAdviseCommand(program);
-  addMaintenanceCommands(program);
+  const named = GROUPS.filter(([names]) => names.includes(name));
+  for (const [, add] of named.length > 0 ? named : GROUPS) add(program);
   for (const command of program.commands) {
     command.showHelpAfterError(
       `Usage: deweydb ${command.name()} ${command.usage()}\nTry 'deweydb ${command.name()} --help'.`,
@@ -55,18 +67,18 @@ function createProgram(): Command {
   return program;
 }
 
-export async function run(words: readonly string[]): Promise<void> {
-  ignoreStreamErrors();
-  try {
-    await createProgram().parseAsync(words, { from: 'user' });
-  } catch (error) {
-    if (error instanceof OutputClosed) return;
-    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
-    else if (error instanceof DeweyError) reportFailure(error);
-    else {
-      printNote('deweydb: this is a fault in deweydb itself. Please report it, with these lines:');
-      process.stderr.write(`${printableLines((error instanceof Error && error.stack) || String(error))}\n`);
-      process.exitCode = EXIT_FAILURE;
-    }
+function report(error: unknown): void {
+  if (error instanceof OutputClosed) return;
+  if (error instanceof CommanderError) {
+    if (error.exitCode !== 0) process.exitCode = EXIT_USAGE;
+  } else if (error instanceof DeweyError) reportFailure(error);
+  else {
+    printNote('deweydb: this is a fault in deweydb itself. Please report it, with these lines:');
+    writeNotes(`${printableLines((error instanceof Error && error.stack) || String(error))}\n`);
+    process.exitCode = EXIT_FAILURE;
   }
+}
+
+export async function run(words: readonly string[]): Promise<void> {
+  await createProgram(words[0]).parseAsync(words, { from: 'user' }).catch(report);
 }

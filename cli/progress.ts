@@ -1,5 +1,6 @@
 /** One line on standard error that shows how long work is going. It appears only on a terminal, and leaves no trace. */
 import type { FolderProgress } from '../api/file-options.ts';
+import { standardError } from './standard-streams.ts';
 import { byteSize, grouped } from './text.ts';
 
 const QUIET_MS = 500;
@@ -10,7 +11,7 @@ const ERASE_LINE = '\r\u001b[K';
 let isShown = false;
 
 export function eraseProgress(): void {
-  if (isShown) process.stderr.write(ERASE_LINE);
+  if (isShown) standardError().write(ERASE_LINE);
   isShown = false;
 }
 
@@ -49,14 +50,14 @@ export async function withProgress<Result>(
   work: (progress: Progress) => Promise<Result>,
 ): Promise<Result> {
   const progress = new Progress();
-  if (!process.stderr.isTTY || process.env.TERM === 'dumb') return work(progress);
+  if (!standardError().isTTY || process.env.TERM === 'dumb') return work(progress);
   const start = performance.now();
   const timer = setInterval(() => {
     const elapsedMs = performance.now() - start;
     if (elapsedMs < QUIET_MS) return;
     // A line that wraps cannot be erased.
-    const line = progress.describe(label, elapsedMs).slice(0, (process.stderr.columns || 80) - 1);
-    process.stderr.write(ERASE_LINE + line);
+    const line = progress.describe(label, elapsedMs).slice(0, (standardError().columns || 80) - 1);
+    standardError().write(ERASE_LINE + line);
     isShown = true;
   }, REDRAW_MS);
   try {

@@ -1,6 +1,8 @@
 /** The command `search`. */
+
 import type { Command } from 'commander';
 import type { SearchOptions, SearchResult, Snippet } from '../api/index.ts';
+import { checkSearch } from '../api/search/options.ts';
 import { withDatabase } from './access.ts';
 import { setIndexesWithProgress } from './indexes.ts';
 import { hasStyles, printNote, printResult, write } from './output.ts';
@@ -42,7 +44,6 @@ export function addSearchCommand(program: Command): void {
 async function runSearch(folder: string, words: string[], flags: SearchFlags, command: Command): Promise<void> {
   const { json, doc, elca, fullText, ...rest } = flags;
   const options: SearchOptions = { ...rest, document: doc, semantics: elca ? 'elca' : 'slca' };
-  const { checkSearch } = await import('../api/search/options.ts');
   checkUsage(command, () => checkSearch(words.join(' '), options));
   const result = await withDatabase(folder, fullText ? 'write' : 'read', async (db) => {
     if (fullText) await setIndexesWithProgress(db, { fullText });

@@ -1,15 +1,16 @@
 /** The command `serve`. */
+
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { OpenOptions } from '../api/index.ts';
+import { checkCluster } from '../api/open.ts';
 import { hasCode } from '../base/errors.ts';
 import type { ServeOptions } from '../server/index.ts';
 import { withFolder } from './access.ts';
 import { addMemberFlags, clusterOptionsOf, type MemberFlags, NATS_ENVIRONMENT } from './cluster-flags.ts';
 import { readFlagFile } from './flag-files.ts';
+import { onceInterrupted } from './interrupts.ts';
 import { printNote, write } from './output.ts';
 import { checkUsage, examples, folderCommand, notEmpty, refuseUsage, repeated, wholeNumber } from './usage.ts';
-
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 interface ServeFlags
   extends Pick<ServeOptions, 'port' | 'host' | 'readOnly'>,
@@ -70,17 +71,14 @@ async function runServe(folder: string, flags: ServeFlags, command: Command): Pr
   if (flags.token ?? flags.readToken ?? flags.cluster?.includes('@')) process.title = 'deweydb serve';
   const options = await optionsOf(flags, command);
   const cluster = await clusterOptionsOf(flags, command);
-  if (cluster !== undefined) {
-    const { checkCluster } = await import('../api/open.ts');
-    checkUsage(command, () => checkCluster(cluster, readOnly));
-  }
+  if (cluster !== undefined) checkUsage(command, () => checkCluster(cluster, readOnly));
   const { checkServing, serve } = await import('../server/serve.ts');
   await checkServing(options).catch((error: unknown) => {
     if (hasCode(error, 'INVALID_ARGUMENT')) refuseUsage(command, `${error.code}: ${error.message}`);
     throw error;
   });
   await withFolder(folder, { cacheBytes, durability, fullText, workers, readOnly, cluster }, async (db) => {
-    const stopped = nextSignal();
+    const stopped = new Promise(onceInterrupted);
     const server = await serve(db, options);
     // It goes on if nobody reads its output.
     await write(`Serving at ${server.url}\n`).catch(() => {});
@@ -108,15 +106,4 @@ async function optionsOf(flags: ServeFlags, command: Command): Promise<ServeOpti
     tls: tlsCert && tlsKey ? { cert: await readFlagFile(tlsCert), key: await readFlagFile(tlsKey) } : undefined,
     limits: flags.limit,
   };
-}
-
-/** Only the first is caught. */
-function nextSignal(): Promise<void> {
-  return new Promise((resolve) => {
-    const stop = (): void => {
-      for (const name of SIGNALS) process.off(name, stop);
-      resolve();
-    };
-    for (const name of SIGNALS) process.on(name, stop);
-  });
 }

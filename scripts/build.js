@@ -5,7 +5,12 @@ import { join } from 'node:path';
 import { DIST, ROOT, runOrExit } from './project.js';
 
 const STAMP = join(DIST, '.stamp');
-const STEPS = ['scripts/bundle.js', 'scripts/bundle-types.js', 'scripts/bundle-workbench.js'];
+const STEPS = [
+  'scripts/bundle.js',
+  'scripts/check-chunks.js',
+  'scripts/bundle-types.js',
+  'scripts/bundle-workbench.js',
+];
 
 /** @param {string} folder */
 function filesBelow(folder) {

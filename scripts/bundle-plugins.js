@@ -1,5 +1,6 @@
 /** Two changes to the CommonJS that rolldown writes. */
 import { posix, relative, sep } from 'node:path';
+import { isLate } from './chunks.js';
 import { ROOT } from './project.js';
 
 const TO_DIST = '<the way to dist>';
@@ -20,39 +21,42 @@ export const keepingUrls = {
 
 const EXPORT =
   /^Object\.defineProperty\(exports, ("[\w$]+"), \{\s+enumerable: true,\s+get: [^;]*return ([\w$]+);\s+\}\s+\}\);$/gm;
-const IMPORT = /^const ([\w$]+) = require\("\.[^"]+\.js"\);$/gm;
+const IMPORT = /^\t?(?:(?:const|let) ([\w$]+) = )?require\("([^"]+)"\);$/gm;
+
+/**
+ * Has `code` read each name of one imported file from a variable of its own: a constant, or for a late file one that
+ * is filled at its first use.
+ *
+ * @param {string} code
+ * @param {RegExpMatchArray} match Of `IMPORT`.
+ */
+function copyNames(code, [line, file, source]) {
+  const late = isLate(source);
+  const lines = new Set(late ? [] : [line]);
+  const uses = new RegExp(`\\b${file?.replaceAll('$', '\\$')}\\.([\\w$]+)`, 'g');
+  const copy = (_, name) => {
+    const variable = `${name}$${file}`;
+    lines.add(late ? `let ${variable};` : `const ${variable} = ${file}.${name};`);
+    return late ? `(${variable} ??= require("${source}").${name})` : variable;
+  };
+  return (file === undefined ? code : code.replace(uses, copy)).replace(line, () => [...lines].join('\n'));
+}
 
 /**
  * Rolldown reads a name of another file through a getter at every use, which the engine's inner loops would pay for.
- * This copies each into a constant, once. That is right since no export is assigned again and no files form a cycle.
+ * This copies each name once. That is right as long as no export is assigned again, and no file is needed while it is
+ * loading.
  * @type {import('rolldown').Plugin}
  */
 export const copyingImports = {
   name: 'copying-imports',
   transform(code, path) {
-    if (/^export (?:let|var) /m.test(code) && path.endsWith('.ts')) {
+    if (path.endsWith('.ts') && /^export (?:let|var) /m.test(code)) {
       this.error(`${path} exports a variable. Export a function that reads it.`);
     }
   },
   renderChunk(code) {
-    let changed = code.replace(EXPORT, 'exports[$1] = $2;');
-    for (const [line, file] of code.matchAll(IMPORT)) {
-      const use = new RegExp(`\\b${file.replaceAll('$', '\\$')}\\.([\\w$]+)`, 'g');
-      const names = new Set(Array.from(code.matchAll(use), ([, name]) => name));
-      const copies = Array.from(names, (name) => `${name}: ${name}$${file}`);
-      changed = changed
-        .replace(use, (_, name) => `${name}$${file}`)
-        .replace(line, () => `${line}\nconst { ${copies.join(', ')} } = ${file};`);
-    }
-    return changed;
-  },
-  generateBundle(_, bundle) {
-    /** @type {(path: string[]) => void} */
-    const follow = (path) => {
-      const file = bundle[path[0]];
-      if (path.includes(path[0], 1)) this.error(`These files import each other: ${path.join(', ')}.`);
-      if (file?.type === 'chunk') for (const other of file.imports) follow([other, ...path]);
-    };
-    for (const name of Object.keys(bundle)) follow([name]);
+    const imports = [...code.matchAll(IMPORT)].filter(([, , source]) => source.startsWith('.') || isLate(source));
+    return imports.reduce(copyNames, code.replace(EXPORT, 'exports[$1] = $2;'));
   },
 };

@@ -7,18 +7,12 @@ import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'rolldown';
 import { copyingImports, keepingUrls } from './bundle-plugins.js';
+import { chunkOf } from './chunks.js';
 import { writeLicences } from './licences.js';
 import { DIST, LIBRARIES, ROOT } from './project.js';
 
 const PROGRAMS = ['cli/main', 'cli/program'];
 const THREADS = ['api/workers/worker', 'txn/import-thread/worker', 'cli/query/shell-worker'];
-
-/** A file for each of these rows of tiers, from the bottom up, so that a thread loads no tier above its work. */
-const LAYERS = {
-  basics: ['base', 'dewey', 'xml'],
-  storage: ['disk', 'buffer', 'wal', 'btree', 'records', 'indexes', 'locking', 'nodes', 'txn'],
-  query: ['search', 'query'],
-};
 
 /** Users install `dependencies`. Any other library that the source imports is copied in, which loads far sooner. */
 const { dependencies, version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
@@ -32,6 +26,7 @@ const { output } = await build({
   cwd: ROOT,
   // Each keeps its path in dist/.
   input: Object.fromEntries([...LIBRARIES, ...PROGRAMS, ...THREADS].map((entry) => [entry, `${entry}.ts`])),
+  preserveEntrySignatures: 'allow-extension',
   platform: 'node',
   external: (source) => isBuiltin(source) || isInstalled(source),
   treeshake: { moduleSideEffects: 'no-external' },
@@ -45,12 +40,7 @@ const { output } = await build({
     dynamicImportInCjs: false,
     chunkFileNames: 'chunks/[name]-[hash].js',
     comments: false,
-    codeSplitting: {
-      groups: Object.entries(LAYERS).map(([name, folders]) => ({
-        name,
-        test: (path) => folders.some((folder) => path.startsWith(join(ROOT, folder, '/'))),
-      })),
-    },
+    codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: chunkOf, debugName: 'chunkOf' }] },
   },
 });
 

@@ -6,7 +6,7 @@ import { EXIT_FAILURE } from '../failures.ts';
 import { readQuery } from '../inputs.ts';
 import { printNote, writeData } from '../output.ts';
 import { databaseCommand, examples, notEmpty, refuseUsage } from '../usage.ts';
-import type { Channel } from './runner.ts';
+import { type Channel, contextDocument, Runner } from './runner.ts';
 import { addExplainFlags, addOutputFlags, addQueryFlags, type QuerySettings } from './settings.ts';
 import type { ShellFlags } from './shell.ts';
 
@@ -67,7 +67,6 @@ async function runText(
   const text = given ?? (await readQuery(flags.file as string));
   const explains = flags.explain || flags.analyze;
   const isUpdate = command.name() === 'update' && !explains;
-  const { contextDocument, Runner } = await import('./runner.ts');
   await withDatabase(folder, isUpdate ? 'write' : 'read', async (db) => {
     const runner = new Runner(db, text, flags, CHANNEL, await contextDocument(db, flags.doc));
     try {

@@ -3,6 +3,7 @@ import { type AsyncCompleter, type CompleterResult, createInterface, type Interf
 import { InvalidArgumentError } from 'commander';
 import { EXIT_FAILURE } from '../failures.ts';
 import { hasStyles, printNote, writeData } from '../output.ts';
+import { standardError } from '../standard-streams.ts';
 import { completerResult } from './completer.ts';
 import { Connection } from './connection.ts';
 import { HISTORY_ENTRIES, loadHistory, saveToHistory } from './history.ts';
@@ -49,7 +50,7 @@ export async function runShell(folder: string, flags: ShellFlags): Promise<void>
 
 class Shell {
   readonly #connection: Connection;
-  readonly #isInteractive = Boolean(process.stdin.isTTY && process.stderr.isTTY);
+  readonly #isInteractive = Boolean(process.stdin.isTTY && standardError().isTTY);
   readonly #reader: Interface;
   /** Newest first. It is the array that readline keeps. */
   readonly #history: string[];
@@ -66,7 +67,7 @@ class Shell {
     this.#history = this.#isInteractive ? loadHistory() : [];
     const completer: AsyncCompleter = (line, done) =>
       void this.#complete(line).then((result) => done(null, result), done);
-    const terminal = { output: process.stderr, completer, history: this.#history, historySize: HISTORY_ENTRIES };
+    const terminal = { output: standardError(), completer, history: this.#history, historySize: HISTORY_ENTRIES };
     this.#reader = createInterface({ input: process.stdin, crlfDelay: Infinity, ...(this.#isInteractive && terminal) });
     this.#reader.on('SIGINT', () => this.#interrupt());
     this.#reader.on('close', () => {
@@ -226,7 +227,7 @@ class Shell {
     const wasEmpty = this.#pending.length === 0 && this.#reader.line === '';
     this.#pending = [];
     this.#reader.write('', { ctrl: true, name: 'e' });
-    process.stderr.write('^C\n');
+    standardError().write('^C\n');
     if (wasEmpty) printNote('To leave, type .quit or press Ctrl-D.');
     this.#reader.write('', { ctrl: true, name: 'u' });
     this.#prompt();
