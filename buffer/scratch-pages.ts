@@ -1,4 +1,4 @@
-import type { Pointer } from './page.ts';
+import { Page, type Pointer } from './page.ts';
 import type { Pager } from './pager.ts';
 
 /** What building a tree bottom-up needs. */
@@ -60,5 +60,19 @@ export class ScratchPages implements PageSupply {
   discard(): void {
     for (const id of this.#ids) this.pager.takeBack(id);
     this.#ids.clear();
+  }
+}
+
+/**
+ * For a commit that is in the log already, whose apply must not fail: else a database could not open on a full disk.
+ * A page that cannot be written stays in the cache, like any other of that commit (POOL-2).
+ */
+export class CommittedPages extends ScratchPages {
+  override write(bytes: Buffer): Pointer {
+    const pointer = this.reserve();
+    const page = new Page(pointer.id, pointer.generation, Buffer.from(bytes));
+    page.dirty = true;
+    if (!this.pager.pool.tryClean(page)) this.pager.pool.admit(page);
+    return pointer;
   }
 }

@@ -56,7 +56,7 @@ export class WordBatch implements Posting {
   #waitingBytes = 0;
   /** Once sorted: the words in order, and their places in that order. */
   #words: Int32Array = this.#read;
-  #places: Int32Array = this.#read;
+  #places = new Int32Array(0);
   #rank = 0;
   #use = 0;
   #usesEnd = 0;
@@ -71,6 +71,19 @@ export class WordBatch implements Posting {
     if (this.#readEnd + this.#waiting.length === 0) return 0;
     const nodeBytes = this.#labels.length + 4 * this.#slotsEnd;
     return USE_BYTES * this.#readEnd + nodeBytes + this.table.weightBytes + this.#waitingBytes;
+  }
+
+  /** Makes a batch that has been read to its end take nodes again, in the memory that it has. */
+  clear(): void {
+    this.table.clear();
+    this.#labels.length = 0;
+    this.#slotsEnd = 0;
+    this.#readEnd = 0;
+    this.#place = 0;
+    this.#waitingBytes = 0;
+    this.#rank = 0;
+    this.#usesEnd = 0;
+    this.#fetchedEnd = 0;
   }
 
   endsBefore(label: Buffer, labelLength: number): boolean {
@@ -105,7 +118,7 @@ export class WordBatch implements Posting {
       total += words[word + WORD.uses];
       words[word + WORD.uses] = total - words[word + WORD.uses];
     }
-    this.#places = new Int32Array(total);
+    if (total > this.#places.length) this.#places = new Int32Array(total + (total >> 3));
     this.#place = 0;
     for (let from = 0; from < this.#readEnd; from += WORK_PER_STEP) {
       yield this.#deal(from, Math.min(this.#readEnd, from + WORK_PER_STEP));
@@ -157,7 +170,8 @@ export class WordBatch implements Posting {
     const slots = this.#slots;
     const { bytes } = this.#labels;
     const end = Math.min(places.length, from + FETCHED_AHEAD);
-    for (let use = from; use < end; use++) this.#fetched[use - from] = bytes[slots[slotOf(places[use]) + SLOT.labelStart]];
+    for (let use = from; use < end; use++)
+      this.#fetched[use - from] = bytes[slots[slotOf(places[use]) + SLOT.labelStart]];
     this.#fetchedEnd = end;
   }
 

@@ -32,6 +32,11 @@ const POSTINGS_PER_STEP = 2048;
 /** A chunk that a removal leaves smaller than this takes in the next. */
 const CHUNK_POSTINGS_FEW = CHUNK_POSTINGS_MAX / 4;
 
+/** False if a node is sure to have no postings. */
+export function hasWords({ kind, payloadLength, isIndent }: RecordReader): boolean {
+  return (kind === KIND.text || kind === KIND.attribute) && payloadLength > 0 && !isIndent;
+}
+
 export class WordIndexer implements Indexer {
   #batch = new WordBatch();
   /** The nodes that came before one that was out of order, as when a commit removes documents by name. */
@@ -45,13 +50,16 @@ export class WordIndexer implements Indexer {
   }
 
   add(key: Buffer, keyLength: number, record: RecordReader): void {
-    if (record.payloadLength === 0 || (record.kind !== KIND.text && record.kind !== KIND.attribute)) return;
+    if (hasWords(record)) this.addText(key, keyLength, record.bytes, record.payloadStart, record.payloadLength);
+  }
+
+  addText(key: Buffer, keyLength: number, bytes: Buffer, start: number, length: number): void {
     if (!this.#batch.endsBefore(key, keyLength)) {
       this.#earlierBytes = this.weightBytes;
       this.#earlier.push(this.#batch);
       this.#batch = new WordBatch();
     }
-    this.#batch.add(key, keyLength, record.bytes, record.payloadStart, record.payloadLength);
+    this.#batch.add(key, keyLength, bytes, start, length);
   }
 
   end(): void {}
@@ -70,6 +78,10 @@ export class WordIndexer implements Indexer {
   *drain(sink: EntrySink): Steps {
     const batch = yield* this.#takeBatch();
     while (this.#drainSome(batch, sink)) yield;
+    if (this.weightBytes > 0) return;
+    // A build drains many batches of like size, and their garbage would take more memory than all else.
+    batch.clear();
+    this.#batch = batch;
   }
 
   insertInto(tree: Tree): Steps {

@@ -6,6 +6,8 @@ import type { Steps } from '../base/slices.ts';
 export const WORD = { hash: 0, start: 1, length: 2, uses: 3, lastNode: 4, usesInNode: 5, fields: 6 } as const;
 
 const WORK_PER_STEP = 4096;
+/** Its fields, and about four slots. */
+const WORD_BYTES = 4 * (WORD.fields + 4);
 
 export function withFields(table: Int32Array, length: number): Int32Array {
   if (length <= table.length) return table;
@@ -25,7 +27,13 @@ export class WordTable {
   readonly #seed = (Math.random() * 2 ** 32) | 0;
 
   get weightBytes(): number {
-    return this.spellings.length + 4 * (this.#wordsEnd + this.#slots.length);
+    return this.spellings.length + (this.#wordsEnd / WORD.fields) * WORD_BYTES;
+  }
+
+  clear(): void {
+    this.spellings.length = 0;
+    this.#wordsEnd = 0;
+    this.#slots.fill(0);
   }
 
   numberOf(spelling: Buffer, length: number): number {
@@ -52,6 +60,7 @@ export class WordTable {
     words[word + WORD.hash] = hash;
     words[word + WORD.start] = this.spellings.length;
     words[word + WORD.length] = length;
+    words[word + WORD.uses] = 0;
     words[word + WORD.lastNode] = -1;
     this.spellings.copy(spelling, 0, length);
     this.#slots[slot] = word + 1;

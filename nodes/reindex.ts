@@ -2,17 +2,17 @@
 import type { Steps } from '../base/slices.ts';
 import { graft } from '../btree/graft.ts';
 import type { Link } from '../buffer/page.ts';
-import { ScratchPages } from '../buffer/scratch-pages.ts';
-import { type Label, subtreeEnd } from '../dewey/label.ts';
+import { CommittedPages, type ScratchPages } from '../buffer/scratch-pages.ts';
+import type { Label } from '../dewey/label.ts';
 import { removeFromPath } from '../indexes/path-index.ts';
 import { type IndexOptions, IndexSettings } from '../indexes/settings.ts';
 import { ValueBatch } from '../indexes/value-index.ts';
-import { WordIndexer } from '../indexes/word-index.ts';
 import { BATCH_BYTES_MAX, IndexBatches } from './index-batches.ts';
 import { IndexBuild } from './index-build.ts';
 import type { Store } from './store.ts';
 import type { StoredCursor } from './stored-cursor.ts';
 import { INDEX_NAMES, type Trees } from './trees.ts';
+import { buildWordIndex } from './word-build.ts';
 
 const NODES_PER_STEP = 1024;
 
@@ -30,18 +30,20 @@ export function* changeIndexes(store: Store, options: IndexOptions): Steps {
     else yield removeFromPath(live.valueIndex, path.id, '');
   }
   if (!after.fullText) live.wordIndex.clear();
-  const valueIndex = gained.size > 0 ? new ValueBatch((pathId) => gained.has(pathId)) : undefined;
-  const wordIndex = after.fullText && !before.fullText ? new WordIndexer() : undefined;
-  yield* indexStored(store, '', new IndexBatches({ valueIndex, wordIndex }));
+  const gainsWords = after.fullText && !before.fullText;
+  const scans = Number(gained.size > 0) + Number(gainsWords);
+  store.indexing.nodes = 0;
+  store.indexing.totalNodes = scans * live.nodes.size;
+  if (gained.size > 0) {
+    yield* indexStored(store, '', new IndexBatches({ valueIndex: new ValueBatch((pathId) => gained.has(pathId)) }));
+  }
+  if (gainsWords) yield* buildWordIndex(store);
 }
 
 /** Indexes the nodes at and below `top`, or all of them for '', which those indexes do not hold yet. */
 export function* indexStored(store: Store, top: Label, batches: IndexBatches): Steps {
-  if (batches.all.length === 0) return;
   const { live, indexing } = store;
-  const pages = new ScratchPages(store.pager);
-  indexing.nodes = 0;
-  indexing.totalNodes = live.nodes.count(top, subtreeEnd(top));
+  const pages = new CommittedPages(store.pager);
   const roots = yield* buildIndexes(live, top, batches, pages, indexing);
   pages.adopt();
   for (const [index, name] of INDEX_NAMES.entries()) yield* graft(live[name], roots[index]);

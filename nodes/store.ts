@@ -32,6 +32,8 @@ export class Store {
   versions = 0;
   /** How far apply has come in indexing stored nodes. */
   readonly indexing = { nodes: 0, totalNodes: 0 };
+  /** While it is set, apply may have lists of texts sorted elsewhere, as `listWordRuns` does it. It never rejects. */
+  wordHelper: ((texts: Buffer) => Promise<Buffer[] | undefined>) | undefined;
   #newest: Version | undefined;
   #frozen: Version | undefined;
 

@@ -5,10 +5,22 @@ import { type Entries, withRoom } from '../btree/entries.ts';
 import type { Label } from '../dewey/label.ts';
 
 export function addToList(list: ByteWriter, key: Uint8Array, keyLength: number, record: ByteWriter): void {
+  addEntryToList(list, key, keyLength, record.bytes, 0, record.length);
+}
+
+/** A list can carry any entries. */
+export function addEntryToList(
+  list: ByteWriter,
+  key: Uint8Array,
+  keyLength: number,
+  value: Uint8Array,
+  start: number,
+  length: number,
+): void {
   list.varint(keyLength);
   list.copy(key, 0, keyLength);
-  list.varint(record.length);
-  list.copy(record.bytes, 0, record.length);
+  list.varint(length);
+  list.copy(value, start, length);
 }
 
 let labelBytes: Buffer = Buffer.alloc(64);

@@ -5,6 +5,7 @@ import { parsePattern } from '../indexes/pattern-text.ts';
 import type { IndexOptions } from '../indexes/settings.ts';
 import { CommitWriter } from '../nodes/commit-record.ts';
 import type { Engine } from './engine.ts';
+import { WordThread } from './import-thread/word-thread.ts';
 
 export type { IndexOptions };
 
@@ -38,7 +39,14 @@ export function setIndexes(
     const writer = new CommitWriter(store.nextStamp);
     writer.indexes({ exclude, fullText });
     store.indexing.totalNodes = 0;
-    return withProgress(engine.pipeline.commit(writer.finish()), store.indexing, options?.onProgress);
+    const thread = engine.settings.workers > 0 ? new WordThread() : undefined;
+    store.wordHelper = thread && ((texts) => thread.sort(texts));
+    try {
+      return await withProgress(engine.pipeline.commit(writer.finish()), store.indexing, options?.onProgress);
+    } finally {
+      store.wordHelper = undefined;
+      await thread?.close();
+    }
   });
 }
 

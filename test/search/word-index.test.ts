@@ -1,13 +1,17 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Slicer } from '../../base/slices.ts';
 import { keyOf } from '../../btree/entries.ts';
 import { DIVISION_MAX, encodeDivisions } from '../../dewey/division.ts';
 import { bitLength } from '../../indexes/word-bits.ts';
 import { ChunkReader } from '../../indexes/word-chunk-reader.ts';
 import { ChunkWriter } from '../../indexes/word-chunk-writer.ts';
 import { POSITIONS_MAX, positionCount } from '../../indexes/word-chunks.ts';
+import { WordIndexer } from '../../indexes/word-index.ts';
+import { listWordRuns } from '../../indexes/word-runs.ts';
 import { splitWords, WORD_BYTES_MAX } from '../../indexes/word-splitter.ts';
+import { buildWordIndex } from '../../nodes/word-build.ts';
 import { expectSound } from '../support/database.ts';
 import { randomSource, runs, seed } from '../support/seeds.ts';
 import { openTiny } from '../support/tiny.ts';
@@ -127,6 +131,23 @@ test('a long text is indexed in its turn, and documents may be removed in any or
     for (const name of ['a', 'b', 'd.xml', 'c']) await transaction.remove(name);
   });
   expect((await db.search('end')).hits.map(({ document }) => document)).toEqual(['kept']);
+  await expectSound(db);
+  await db.close();
+});
+
+test.each([
+  ['sorts', async (texts) => listWordRuns(texts, new WordIndexer())],
+  ['fails', async () => undefined],
+  ['never answers', () => new Promise(() => {})],
+])('the index is whole if its builder has a helper that %s', async (_, helper) => {
+  const items = Array.from({ length: 900 }, (_, number) => `<p n="${number}">word w${number % 50}</p>`);
+  const { db, engine } = await indexed(`<r>${items.join('')}</r>`);
+  const { store } = engine;
+  let loans = 0;
+  store.live.wordIndex.clear();
+  store.wordHelper = (texts) => ++loans && helper(texts);
+  await new Slicer(0).run(buildWordIndex(store, 8000));
+  expect(loans).toBeGreaterThan(0);
   await expectSound(db);
   await db.close();
 });

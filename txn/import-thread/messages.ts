@@ -39,3 +39,8 @@ export type Outcome =
   | { readonly roots: Link[]; readonly pageIds: ReadonlySet<number> }
   /** A clone of an error would lose its code. */
   | { readonly code: ErrorCode; readonly message: string; readonly cause: unknown };
+
+/** A `Buffer` arrives as a plain array of bytes. */
+export function bufferOf({ buffer, byteOffset, length }: Uint8Array): Buffer {
+  return Buffer.from(buffer, byteOffset, length);
+}

@@ -29,7 +29,7 @@ export class ImportThreads {
     const build = new ThreadedBuild(this.#store, document, signal, async (job) => {
       this.#busy++;
       try {
-        this.#pool ??= this.#newPool();
+        this.#pool ??= newPool('build', this.#countMax);
         return await (await this.#pool).run({ ...job, ...this.#place }, { transferList: [job.port] });
       } finally {
         this.#busy--;
@@ -53,20 +53,21 @@ export class ImportThreads {
     this.#pool = undefined;
     await pool?.then((loaded) => loaded.destroy()).catch(() => {});
   }
+}
 
-  async #newPool(): Promise<Piscina> {
-    const { Piscina } = await import('piscina');
-    const pool = new Piscina({
-      filename: new URL(ENTRY, import.meta.url).href,
-      name: 'build',
-      minThreads: 0,
-      maxThreads: this.#countMax,
-      idleTimeout: IDLE_MS,
-      recordTiming: false,
-      // The application's preloaded modules are not for this thread.
-      execArgv: [],
-    });
-    // A job hears of its own thread's failure, and an idle thread that fails is replaced.
-    return pool.on('error', () => {});
-  }
+/** `name` is a function of the worker. */
+export async function newPool(name: string, countMax: number): Promise<Piscina> {
+  const { Piscina } = await import('piscina');
+  const pool = new Piscina({
+    filename: new URL(ENTRY, import.meta.url).href,
+    name,
+    minThreads: 0,
+    maxThreads: countMax,
+    idleTimeout: IDLE_MS,
+    recordTiming: false,
+    // The application's preloaded modules are not for this thread.
+    execArgv: [],
+  });
+  // A job hears of its own thread's failure, and an idle thread that fails is replaced.
+  return pool.on('error', () => {});
 }

@@ -7,9 +7,11 @@ import type { Pointer } from '../../buffer/page.ts';
 import { PageFile } from '../../buffer/page-file.ts';
 import type { PageSupply } from '../../buffer/scratch-pages.ts';
 import { RealFile } from '../../disk/real-disk.ts';
+import { WordIndexer } from '../../indexes/word-index.ts';
+import { listWordRuns } from '../../indexes/word-runs.ts';
 import { BulkLoad } from '../../nodes/bulk-load.ts';
 import { IndexBatches } from '../../nodes/index-batches.ts';
-import type { BuildJob, ListOrder, Order, Outcome, Report } from './messages.ts';
+import { type BuildJob, bufferOf, type ListOrder, type Order, type Outcome, type Report } from './messages.ts';
 
 /** The next loan is asked for while this many pages are left, so that it is there in time. */
 const PAGES_IN_HAND_MIN = 128;
@@ -109,10 +111,9 @@ function* buildTrees(job: BuildJob): Steps<Outcome> {
     inbox.receive(() => inbox.lists.length > 0 || inbox.isFinished);
     const order = inbox.lists.shift();
     if (order === undefined) return { roots: yield* load.finish(), pageIds: pages.ids };
-    const { buffer, byteOffset, length } = order.list;
     for (const pathId of order.excluded) excluded.add(pathId);
-    yield* load.add(Buffer.from(buffer, byteOffset, length));
-    inbox.report({ type: 'built', listBytes: length });
+    yield* load.add(bufferOf(order.list));
+    inbox.report({ type: 'built', listBytes: order.list.length });
   }
 }
 
@@ -125,4 +126,12 @@ export function build(job: BuildJob): Outcome {
   } finally {
     job.port.close();
   }
+}
+
+let indexer: WordIndexer | undefined;
+
+/** The job of a `WordThread`. */
+export function sortWords(texts: Uint8Array): Buffer[] {
+  indexer ??= new WordIndexer();
+  return listWordRuns(bufferOf(texts), indexer);
 }
