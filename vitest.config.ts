@@ -8,6 +8,7 @@ const LONG = [
   'test/conformance/xml/xmlconf.test.ts',
   'test/docs/{code,examples}.test.ts',
   'test/recovery/{faults,mutants}.test.ts',
+  'test/search/endurance.test.ts',
   'test/workbench/{browser,demo}.test.ts',
 ];
 
@@ -34,7 +35,7 @@ export default defineConfig({
         extends: true,
         test: { name: 'source', include: ['test/**/*.test.ts'], exclude: [...LONG, ...BUILT, ...SHARING] },
       },
-      { extends: true, test: { name: 'sharing', include: SHARING, isolate: false } },
+      { extends: true, test: { name: 'sharing', include: SHARING, exclude: LONG, isolate: false } },
       { extends: true, test: { name: 'built', include: BUILT, globalSetup } },
       { extends: true, test: { name: 'long', include: LONG, globalSetup, testTimeout: 300_000 } },
     ],

@@ -38,7 +38,12 @@ export class Client {
     this.recording = recording;
     this.random = random;
     this.stage = stage;
-    this.calls = new RandomCalls(random, { ...MOSTLY_PLAIN, serializable }, stage.addresses, stage.known);
+    this.calls = new RandomCalls(
+      random,
+      { ...MOSTLY_PLAIN, serializable, fullText: stage.fullText },
+      stage.addresses,
+      stage.known,
+    );
     this.steps = recording.steps;
   }
 

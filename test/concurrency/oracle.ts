@@ -93,7 +93,8 @@ class Batch {
     const below = all.filter(isBelow);
     const addresses = chance(0.5) ? [...all] : [hotSpot, hotSpot, ...below];
     const [children, known] = [below.filter(isChild), valuesIn(this.#replay.model)];
-    return { hotSpot, children, addresses, known, committed: [], events: { appends: 0, visits: 0 } };
+    const { fullText } = this.#db.indexes;
+    return { hotSpot, children, addresses, known, fullText, committed: [], events: { appends: 0, visits: 0 } };
   }
 
   /** One transaction, run again after a deadlock, and sometimes someone who aborts it at any moment, or in a wait. */
@@ -164,11 +165,15 @@ class Batch {
 
 /**
  * Runs one batch, and adds what happened in it to `counts`. The seed chooses the protocol and the share of transactions
- * at a weaker level, unless they are given.
+ * at a weaker level, unless they are given. `fullText` may be given too.
  */
 export function runBatch(seed, counts = new Map(), given = {}) {
   const random = randomSource(seed);
-  const { locking, weakShare } = {
+  const {
+    locking,
+    weakShare,
+    fullText = false,
+  } = {
     locking: random.pick(['tadom', 'tadom', 'tadom', 'tadom', 'lockx', 'document']),
     weakShare: random.pick([0, 0, 0, 0.5]),
     ...given,
@@ -182,6 +187,7 @@ export function runBatch(seed, counts = new Map(), given = {}) {
   };
   return withoutClock(async () => {
     const opened = await openTiny(undefined, settings);
+    if (fullText) await opened.db.setIndexes({ fullText });
     const replay = Object.assign(new Replay(), { counts });
     const batch = new Batch(random, opened, replay, weakShare);
     let schedule = 0;

@@ -2,9 +2,10 @@
  * Path queries as data: their text for the product, and their results on the model, by the definitions of the axes.
  *
  * A path is `{ start, steps }`. It starts at `{ handle }`, `{ document }` (a name) or `{ collection: true }`.
- * A step is `{ axis, test, predicates }`. A predicate is `{ position }`, `{ last: true }`, or `{ step }` with either
+ * A step is `{ axis, test, predicates }`. A predicate is `{ position }`, `{ last: true }`, `{ step, words }`, or `{ step }` with either
  * `negated` or an `operator` and a `value`.
  */
+import { splitWords } from '../../indexes/word-splitter.ts';
 import { stringValue } from './reads.ts';
 import { Refusal, subtree, topOf } from './tree.ts';
 
@@ -42,9 +43,27 @@ function passes(node, { axis, test }) {
   return ['*', `*:${local}`, uri === '' ? local : `Q{${uri}}${local}`].includes(test);
 }
 
-function holds({ position, last, step, negated, operator, value }, node, index, count) {
+/** A tag ends a word, and an element's words are those of its texts alone. */
+function hasWords(node, words) {
+  const isBranch = node.kind === 'element' || node.kind === 'document';
+  const texts = isBranch ? descendants(node).filter(({ kind }) => kind === 'text') : [node];
+  const own = texts.flatMap((text) => splitWords(stringValue(text)));
+  return splitWords(words).every((word) => own.includes(word));
+}
+
+/** The elements at and below some nodes that have a word in a text or attribute, and have no such element below. */
+function smallestWith(word, nodes) {
+  const isElement = ({ kind }) => kind === 'element';
+  const isLeaf = ({ kind }) => kind === 'text' || kind === 'attribute';
+  const has = (element) => subtree(element).some((node) => isLeaf(node) && hasWords(node, word));
+  const elements = new Set(nodes.flatMap(AXES['descendant-or-self']).filter(isElement));
+  return [...elements].filter((element) => has(element) && !element.children.filter(isElement).some(has));
+}
+
+function holds({ position, last, step, words, negated, operator, value }, node, index, count) {
   if (step === undefined) return index + 1 === (last ? count : position);
   const found = follow(node, step);
+  if (words !== undefined) return found.some((each) => hasWords(each, words));
   if (operator === undefined) return found.length > 0 !== Boolean(negated);
   return found.map(stringValue).some((text) => (operator === '=' ? text === value : text < value));
 }
@@ -85,9 +104,10 @@ export class Bindings {
   }
 }
 
-function predicateText({ position, last, step, negated, operator, value }, bindings) {
+function predicateText({ position, last, step, words, negated, operator, value }, bindings) {
   if (step === undefined) return last ? 'last()' : position;
   const text = stepText(step, bindings);
+  if (words !== undefined) return `ft:contains(${text}, ${bindings.bind(words)})`;
   if (operator !== undefined) return `${text} ${operator} ${/^\w*$/.test(value) ? `"${value}"` : bindings.bind(value)}`;
   return negated ? `not(${text})` : text;
 }
@@ -110,4 +130,9 @@ export const FORMS = {
   exists: { text: (path) => `exists(${path})`, result: (nodes) => [nodes.length > 0] },
   strings: { text: (path) => `${path} ! string()`, result: (nodes) => nodes.map(stringValue) },
   names: { text: (path) => `${path} ! local-name()`, result: (nodes) => nodes.map(({ name }) => name?.local ?? '') },
+  hits: {
+    text: (path) => `count(ft:search(${path}, '"v1"'))`,
+    result: (nodes) => [smallestWith('v1', nodes).length],
+    needsWordIndex: true,
+  },
 };

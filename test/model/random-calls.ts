@@ -73,7 +73,7 @@ export class RandomCalls {
     this.random = random;
     this.profile = profile;
     this.addresses = addresses;
-    this.queries = new RandomQueries(random, DOCUMENT_NAMES, known, profile.serializable);
+    this.queries = new RandomQueries(random, DOCUMENT_NAMES, known, profile);
   }
 
   document(size) {

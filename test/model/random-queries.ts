@@ -10,7 +10,7 @@ const VALUES = ['v1', 'v2', 'v7'];
 const TESTS = [...NAMES, '*', '*', '*', 'node()', 'node()', 'node()', 'text()', '*:a', 'Q{urn:one}b', 'comment()'];
 const ATTRIBUTE_TESTS = [...NAMES, '*', '*', '*:a'];
 const DOWNWARD_AXES = ['child', 'descendant', 'descendant', 'descendant-or-self'];
-const FORM_NAMES = ['nodes', 'nodes', 'nodes', ...Object.keys(FORMS)];
+const FORM_NAMES = ['nodes', 'nodes', 'nodes', ...Object.keys(FORMS).filter((name) => !FORMS[name].needsWordIndex)];
 
 /** The short values of the model's elements and attributes. */
 export function valuesIn({ documents }) {
@@ -24,15 +24,15 @@ export function valuesIn({ documents }) {
 export class RandomQueries {
   /**
    * `known` comes from `valuesIn`. Unless reads are `serializable`, only the product knows what a path found. An update
-   * then takes its targets from handles, and copies nothing.
+   * then takes its targets from handles, and copies nothing. With `fullText`, some queries ask for words.
    */
-  constructor(random, documentNames, known, serializable) {
-    Object.assign(this, { random, documentNames, known, serializable });
+  constructor(random, documentNames, known, { serializable, fullText }) {
+    Object.assign(this, { random, documentNames, known, serializable, fullText });
   }
 
   query(handles) {
     const { chance, pick } = this.random;
-    const query = { form: pick(FORM_NAMES), path: this.#path(handles) };
+    const query = { form: this.fullText && chance(0.25) ? 'hits' : pick(FORM_NAMES), path: this.#path(handles) };
     const bindings = new Bindings();
     const text = FORMS[query.form].text(pathText(query.path, bindings));
     return { method: 'query', values: [text, { ...bindings, forUpdate: chance(0.1) }], query };
@@ -100,8 +100,23 @@ export class RandomQueries {
     return this.random.pick([{ position: 1 }, { position: 1 }, { position: 2 }, { position: 3 }, { last: true }]);
   }
 
+  #wordTest() {
+    const { chance, pick } = this.random;
+    const known = this.known.map(({ value }) => /[a-z0-9]+/.exec(value)?.[0] ?? VALUES[0]);
+    const word = () => (chance(0.5) && pick(known)) || pick(VALUES);
+    const [axis, test] = pick([
+      ['self', 'node()'],
+      ['self', 'node()'],
+      ['child', '*'],
+      ['attribute', '*'],
+      ['descendant', 'text()'],
+    ]);
+    return { step: { axis, test, predicates: [] }, words: chance(0.2) ? `${word()} ${word()}` : word() };
+  }
+
   #predicate() {
     const { chance, pick } = this.random;
+    if (this.fullText && chance(0.5)) return this.#wordTest();
     if (chance(0.35)) return this.#position();
     if (chance(0.35)) return { step: this.#step(pick(Object.keys(AXES)), [0, 0, 0, 1]), negated: chance(0.4) };
     const invented = { kind: pick(['attribute', 'element']), local: pick(NAMES), value: pick(VALUES) };

@@ -162,6 +162,11 @@ export class Client {
     }
   }
 
+  /** Turns the word index on or off. Only one client may, so that each call commits. */
+  async toggleWords() {
+    await this.#commit(this.#copy(), (db) => db.setIndexes({ fullText: !db.indexes.fullText }));
+  }
+
   async checkpoint() {
     await this.#run.engine.checkpointer.run();
   }
