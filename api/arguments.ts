@@ -168,6 +168,11 @@ export function checkRelativePath(name: string): void {
   }
 }
 
+export function checkPutInTransaction({ lockTimeoutMs, idempotencyKey }: PutOptions = {}): void {
+  if (lockTimeoutMs !== undefined) throw invalidArgument('Give lockTimeoutMs to the transaction, not to its put.');
+  if (idempotencyKey !== undefined) throw invalidArgument('In a transaction, give idempotencyKey to commit.');
+}
+
 export function sourceOf(source: XmlSource | XmlFragment): XmlSource {
   return source instanceof XmlFragment ? source.toString() : source;
 }

@@ -1,4 +1,3 @@
-import { invalidArgument } from '../base/errors.ts';
 import { watchForLeak } from '../base/leaks.ts';
 import { A_BOOLEAN, A_FUNCTION, checkArgument, checkOptions, type Rules } from '../base/options.ts';
 import { type NodeAddress, parseAddress } from '../nodes/node-id.ts';
@@ -13,12 +12,13 @@ import type { XmlSource } from '../xml/source.ts';
 import {
   checkName,
   checkNewName,
-  IDEMPOTENT_RULES,
+  checkPutInTransaction,
   type PutBinaryOptions,
   type PutOptions,
   sourceOf,
   storing,
 } from './arguments.ts';
+import { Ending } from './ending.ts';
 import { NodeHandle } from './node-handle.ts';
 import { LockingCall } from './query/locking-call.ts';
 import {
@@ -50,16 +50,17 @@ const DOCUMENT_NODE: NodeAddress = { steps: '', stamp: undefined };
 export class Transaction implements AsyncDisposable {
   readonly #engine: Engine;
   readonly #core: TransactionCore;
-  readonly #isManaged: boolean;
+  readonly #ending: Ending;
 
   /** @internal */
   constructor(engine: Engine, core: TransactionCore, isManaged: boolean) {
     this.#engine = engine;
     this.#core = core;
-    this.#isManaged = isManaged;
+    this.#ending = new Ending(core, isManaged);
     if (isManaged) return;
     const warning = 'A deweydb transaction was neither committed nor rolled back, and kept its locks until now.';
-    core.onEnding = watchForLeak(this, core.rollBack.bind(core, undefined), warning);
+    // A commit that waits its turn keeps the ending alive, though its caller may have let go of this.
+    core.onEnding = watchForLeak(this.#ending, core.rollBack.bind(core, undefined), warning);
   }
 
   /** @internal For the command line, which tries an update out. */
@@ -150,28 +151,23 @@ export class Transaction implements AsyncDisposable {
   }
 
   /** If a commit has had the `idempotencyKey`, this one is rolled back instead, and gives that one's sequence. */
-  async commit(options?: Idempotent): Promise<CommitResult> {
-    this.#requireManual('Return from the body to commit');
-    checkOptions('commit', options, IDEMPOTENT_RULES);
-    return { sequence: await this.#core.commit(options?.idempotencyKey) };
+  commit(options?: Idempotent): Promise<CommitResult> {
+    return this.#ending.commit(options);
   }
 
   /** It does nothing if the transaction has been rolled back already. */
-  async rollback(): Promise<void> {
-    this.#requireManual('Throw from the body to roll back');
-    this.#core.rollBack();
-    if (this.#core.state !== 'rolled-back') throw this.#core.finishedError();
+  rollback(): Promise<void> {
+    return this.#ending.rollback();
   }
 
   /** Rolls back unless it has been committed. */
-  async [Symbol.asyncDispose](): Promise<void> {
-    if (!this.#isManaged) this.#core.rollBack();
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#ending.dispose();
   }
 
   #put(name: string, job: ImportJob): Promise<void> {
     return storing(this.#engine, name, job, () => {
-      if (job.options?.lockTimeoutMs !== undefined)
-        throw invalidArgument('Give lockTimeoutMs to the transaction, not to its put.');
+      checkPutInTransaction(job.options);
       return this.#core.put(name, job);
     });
   }
@@ -181,11 +177,5 @@ export class Transaction implements AsyncDisposable {
     checkOptions(address === DOCUMENT_NODE ? 'document' : 'node', options, NODE_RULES);
     const node = findNode(workspace, name, address, options?.forUpdate ?? false);
     return node === undefined ? null : new NodeHandle(this.#core, node);
-  }
-
-  #requireManual(remedy: string): void {
-    if (!this.#isManaged) return;
-    if (this.#core.state !== 'open') throw this.#core.finishedError();
-    throw invalidArgument(`transaction() ends this transaction itself. ${remedy}, or use begin().`);
   }
 }

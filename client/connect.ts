@@ -2,12 +2,12 @@ import { baseOf } from '../api/wire/address.ts';
 import { checkToken } from '../api/wire/token.ts';
 import { invalidArgument, throwIfAborted } from '../base/errors.ts';
 import { A_FUNCTION, A_SIGNAL, aWholeNumber, checkOptions, type Rules } from '../base/options.ts';
-import { untilAborted } from '../base/signals.ts';
+import { pause, untilAborted } from '../base/signals.ts';
 import { RemoteDatabase } from './database.ts';
 import { Member, Members } from './members.ts';
 import { A_READ_FROM, type ReadFrom } from './read-from.ts';
 import { Router } from './router.ts';
-import { pause, Shared, Transport } from './transport.ts';
+import { Shared, Transport } from './transport.ts';
 import { Watchdog } from './watchdog.ts';
 
 export interface ConnectOptions {

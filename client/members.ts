@@ -3,11 +3,13 @@
  *
  * MEMBERS-1: the token goes only to a URL that the user has given or allowed. Any other is asked only for its health.
  */
+
 import { baseOf } from '../api/wire/address.ts';
 import type { Health } from '../api/wire/values.ts';
 import { DeweyError } from '../base/errors.ts';
+import { pause } from '../base/signals.ts';
 import type { ClusterStatus } from '../cluster/options.ts';
-import { pause, type Shared, Transport, Unanswered } from './transport.ts';
+import { type Shared, Transport, Unanswered } from './transport.ts';
 
 const MEMBERS_MAX = 64;
 const PROBE_MS = 10_000;

@@ -5,11 +5,13 @@
  * ROUTER-2: once a try is in doubt, the write fails with `COMMIT_UNKNOWN` unless a later try settles the matter.
  * ROUTER-3: a read from a set names the last commit that the client has heard of, so it never goes back in time.
  */
+
 import { HEADER } from '../api/wire/headers.ts';
 import { DeweyError, type ErrorCode, hasCode, messageOf, throwIfAborted } from '../base/errors.ts';
+import { pause } from '../base/signals.ts';
 import type { Member, Members } from './members.ts';
 import { ReadChooser, type ReadFrom } from './read-from.ts';
-import { type Answer, isOutage, pause, type Request, type Shared, type Transport, Unanswered } from './transport.ts';
+import { type Answer, isOutage, type Request, type Shared, type Transport, Unanswered } from './transport.ts';
 
 const RETRY_MS = 50;
 

@@ -1,11 +1,12 @@
 /** Runs one query in ranges of labels on several members, all at one sequence (SPLIT-1, HOLD-1). */
+
 import { QUERY_RULES, type QueryOptions } from '../api/query/options.ts';
 import { HEADER } from '../api/wire/headers.ts';
 import { type Cuts, HOLD_COMMITS, type HoldAnswer } from '../api/wire/parts.ts';
 import type { WireValue } from '../api/wire/values.ts';
 import { DeweyError, throwIfAborted } from '../base/errors.ts';
 import { A_BOOLEAN, type Rules } from '../base/options.ts';
-import { onAbort } from '../base/signals.ts';
+import { Stopper } from '../base/signals.ts';
 import type { Router } from './router.ts';
 import { isOutage, type Request, type Transport } from './transport.ts';
 import { decodeResult } from './values.ts';
@@ -28,8 +29,7 @@ export async function queryInParts(router: Router, request: QueryRequest): Promi
   const helpers = router.helpers();
   if (helpers.length < 2) return undefined;
   throwIfAborted(request.signal);
-  const stopper = new AbortController();
-  const unsubscribe = onAbort(request.signal, () => stopper.abort(request.signal?.reason));
+  const stopper = new Stopper(request.signal);
   const hold = router.inOrder({ method: 'POST', path: '/parts/hold', signal: stopper.signal });
   const holds: Held[] = [];
   try {
@@ -47,7 +47,7 @@ export async function queryInParts(router: Router, request: QueryRequest): Promi
     if (isFinal) throw error;
     return undefined;
   } finally {
-    unsubscribe?.();
+    stopper.release();
     stopper.abort();
     // A hold that is not reached ends by itself.
     for (const { transport, id } of holds) {

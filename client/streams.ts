@@ -1,26 +1,24 @@
 /** Results and commits that are read bit by bit. */
+
 import { HEADER } from '../api/wire/headers.ts';
 import type { Problem } from '../api/wire/problem.ts';
 import { type DeweyError, hasCode, throwIfAborted } from '../base/errors.ts';
-import { onAbort } from '../base/signals.ts';
+import { pause, Stopper } from '../base/signals.ts';
 import type { ChangesOptions, CommitChanges } from '../txn/change-feed.ts';
 import type { Router } from './router.ts';
-import { type Answer, errorOf, isOutage, pause, type Request, Unanswered } from './transport.ts';
+import { type Answer, errorOf, isOutage, type Request, Unanswered } from './transport.ts';
 
 const DONE = { done: true, value: undefined } as const;
 const RECONNECT_MS = { least: 100, most: 2_000 };
 
 /** Unlike a bare generator, it can be ended while it waits. */
 export class Stoppable<Value> implements AsyncIterableIterator<Value>, AsyncDisposable {
-  readonly #stopper = new AbortController();
-  readonly #unsubscribe: (() => void) | undefined;
+  readonly #stopper: Stopper;
   readonly #values: AsyncGenerator<Value, void>;
   #hasEnded = false;
 
   constructor(signal: AbortSignal | undefined, start: (signal: AbortSignal) => AsyncGenerator<Value, void>) {
-    const stop = (): void => this.#stopper.abort(signal?.reason);
-    if (signal?.aborted) stop();
-    this.#unsubscribe = onAbort(signal, stop);
+    this.#stopper = new Stopper(signal);
     this.#values = start(this.#stopper.signal);
   }
 
@@ -37,7 +35,7 @@ export class Stoppable<Value> implements AsyncIterableIterator<Value>, AsyncDisp
 
   async return(): Promise<IteratorResult<Value, undefined>> {
     this.#hasEnded = true;
-    this.#unsubscribe?.();
+    this.#stopper.release();
     this.#stopper.abort();
     await this.#values.return();
     return DONE;

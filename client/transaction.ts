@@ -1,4 +1,5 @@
-import { IDEMPOTENT_RULES, type PutBinaryOptions, type PutOptions, sourceOf } from '../api/arguments.ts';
+import { checkPutInTransaction, type PutBinaryOptions, type PutOptions, sourceOf } from '../api/arguments.ts';
+import { Ending } from '../api/ending.ts';
 import {
   EXPLAIN_RULES,
   type ExplainOptions,
@@ -12,8 +13,7 @@ import {
 import { Plan } from '../api/query/plan.ts';
 import type { CommitResult, NodeOptions } from '../api/transaction.ts';
 import type { WireValue } from '../api/wire/values.ts';
-import { invalidArgument } from '../base/errors.ts';
-import { A_FUNCTION, checkArgument, checkOptions } from '../base/options.ts';
+import { A_FUNCTION, checkArgument } from '../base/options.ts';
 import type { Idempotent } from '../txn/settings.ts';
 import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
@@ -25,13 +25,13 @@ import { bytesOf, type Request } from './transport.ts';
 /** A transaction on a server, with the calls of a `Transaction`. */
 export class RemoteTransaction implements AsyncDisposable {
   readonly #session: Session;
-  readonly #isManaged: boolean;
+  readonly #ending: Ending;
   #hasChanges = false;
 
   /** @internal */
   constructor(session: Session, isManaged: boolean) {
     this.#session = session;
-    this.#isManaged = isManaged;
+    this.#ending = new Ending(session, isManaged);
   }
 
   /** @internal As of the last update. For the command line, which tries one out. */
@@ -104,20 +104,16 @@ export class RemoteTransaction implements AsyncDisposable {
     return this.#session.savepoint(() => body(this));
   }
 
-  async commit(options?: Idempotent): Promise<CommitResult> {
-    this.#requireManual('Return from the body to commit');
-    checkOptions('commit', options, IDEMPOTENT_RULES);
-    return { sequence: await this.#session.commit(options?.idempotencyKey) };
+  commit(options?: Idempotent): Promise<CommitResult> {
+    return this.#ending.commit(options);
   }
 
-  async rollback(): Promise<void> {
-    this.#requireManual('Throw from the body to roll back');
-    await this.#session.rollBack();
-    if (this.#session.state !== 'rolled-back') throw this.#session.finishedError();
+  rollback(): Promise<void> {
+    return this.#ending.rollback();
   }
 
-  async [Symbol.asyncDispose](): Promise<void> {
-    if (!this.#isManaged) await this.#session.rollBack();
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#ending.dispose();
   }
 
   #ask<Result>(request: Request | (() => Promise<Request>)): Promise<Result> {
@@ -126,17 +122,8 @@ export class RemoteTransaction implements AsyncDisposable {
 
   #put(name: string, source: XmlSource, binary: boolean, options: PutOptions | undefined): Promise<void> {
     return putting(name, source, binary, options, async (prepare) => {
-      if (options?.lockTimeoutMs !== undefined)
-        throw invalidArgument('Give lockTimeoutMs to the transaction, not to its put.');
-      if (options?.idempotencyKey !== undefined)
-        throw invalidArgument('In a transaction, give idempotencyKey to commit.');
+      checkPutInTransaction(options);
       await (isAtHand(source) ? this.#ask(prepare) : this.#session.runBeside(prepare));
     });
-  }
-
-  #requireManual(remedy: string): void {
-    if (!this.#isManaged) return;
-    if (this.#session.state !== 'open') throw this.#session.finishedError();
-    throw invalidArgument(`transaction() ends this transaction itself. ${remedy}, or use begin().`);
   }
 }

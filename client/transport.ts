@@ -7,7 +7,7 @@
 import { HEADER } from '../api/wire/headers.ts';
 import type { Problem } from '../api/wire/problem.ts';
 import { aborted, DeweyError, messageOf, throwIfAborted } from '../base/errors.ts';
-import { onAbort } from '../base/signals.ts';
+import { onAbort, pause } from '../base/signals.ts';
 
 const STOP_RETRY_MS = 50;
 /** After that long without an answer to a write that was called off, its connection is cut. */
@@ -247,19 +247,6 @@ export async function bytesOf(answer: Answer): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
   for await (const chunk of answer.chunks()) chunks.push(chunk);
   return Buffer.concat(chunks);
-}
-
-/** It ends early, and does not fail, when the signal fires. */
-export function pause(ms: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const end = (): void => {
-      clearTimeout(timer);
-      unsubscribe?.();
-      resolve();
-    };
-    const timer = setTimeout(end, signal.aborted ? 0 : ms);
-    const unsubscribe = onAbort(signal, end);
-  });
 }
 
 /**

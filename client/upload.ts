@@ -1,6 +1,6 @@
 import type { PutOptions } from '../api/arguments.ts';
 import { DeweyError } from '../base/errors.ts';
-import { onAbort } from '../base/signals.ts';
+import { Stopper } from '../base/signals.ts';
 import { type Chunk, readChunks, type XmlSource } from '../xml/source.ts';
 import type { Upload } from './transport.ts';
 
@@ -13,18 +13,14 @@ export class SourceUpload implements Upload {
   isText = false;
   readonly #binary: boolean;
   readonly #options: PutOptions;
-  readonly #stopper = new AbortController();
-  readonly #unsubscribe: (() => void) | undefined;
+  readonly #stopper: Stopper;
   readonly #chunks: AsyncIterator<Chunk>;
   #bytes = 0;
 
   constructor(source: XmlSource, binary: boolean, options: PutOptions) {
-    const { signal } = options;
-    const stop = (): void => this.#stopper.abort(signal?.reason);
-    if (signal?.aborted) stop();
     this.#binary = binary;
     this.#options = options;
-    this.#unsubscribe = onAbort(signal, stop);
+    this.#stopper = new Stopper(options.signal);
     this.#chunks = readChunks(source, this.#stopper.signal)[Symbol.asyncIterator]();
   }
 
@@ -46,7 +42,7 @@ export class SourceUpload implements Upload {
   }
 
   stop(): void {
-    this.#unsubscribe?.();
+    this.#stopper.release();
     if (this.isSent) return;
     this.#stopper.abort();
     this.#chunks.return?.().catch(() => {});

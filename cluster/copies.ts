@@ -9,8 +9,8 @@ import type { JetStreamClient, JetStreamManager } from '@nats-io/jetstream';
 import { ByteWriter } from '../base/bytes.ts';
 import type { Pieces } from '../txn/following.ts';
 import { seal, unseal } from './messages.ts';
+import { ELECTION_PATIENCE_MS, persist } from './persist.ts';
 import { createStream, subjectsOf } from './streams.ts';
-import { ELECTION_PATIENCE_MS, persist } from './waiting.ts';
 
 const HEAD = 'head';
 const SNAPSHOT = 'snapshot-';

@@ -7,9 +7,10 @@
  *
  * Each member times the lease by its own clock, so the clocks need not agree.
  */
+
 import { randomBytes, randomUUID } from 'node:crypto';
 import { DeweyError, ioError, messageOf } from '../base/errors.ts';
-import { onAbort } from '../base/signals.ts';
+import { onAbort, pause } from '../base/signals.ts';
 import type { PendingDocument } from '../nodes/pending-document.ts';
 import { STAMPS_RESERVED } from '../txn/checkpointer.ts';
 import type { Engine } from '../txn/engine.ts';
@@ -25,12 +26,11 @@ import type { Lease } from './registry.ts';
 import { statusOf } from './status.ts';
 import { Term } from './term.ts';
 import { Trimmer } from './trimming.ts';
-import { pause } from './waiting.ts';
 
 const LOOKS_PER_LEASE = 12;
 const REPORTS_PER_LEASE = 3;
 
-export class Member implements Cluster, Upstream {
+class Member implements Cluster, Upstream {
   readonly name: string;
   primary: Cluster['primary'] = null;
   readonly #engine: Engine;

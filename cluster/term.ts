@@ -5,7 +5,9 @@
  *         message, which takes the position that its next append expects (SETLOG-1).
  * TERM-2: one message is in flight at a time, and its fate is known before the next, or the term ends.
  */
+
 import { DeweyError, messageOf } from '../base/errors.ts';
+import { pause } from '../base/signals.ts';
 import type { PendingDocument } from '../nodes/pending-document.ts';
 import { CONTENT_TREES } from '../nodes/trees.ts';
 import type { Engine } from '../txn/engine.ts';
@@ -14,8 +16,8 @@ import { documentCopyId } from './copies.ts';
 import type { Follower } from './follower.ts';
 import type { Link } from './link.ts';
 import { type Draft, encodeBatch } from './messages.ts';
+import { ELECTION_PATIENCE_MS, persist } from './persist.ts';
 import type { Lease } from './registry.ts';
-import { ELECTION_PATIENCE_MS, pause, persist } from './waiting.ts';
 
 const RENEWALS_PER_LEASE = 6;
 

@@ -1,11 +1,12 @@
 /** One request, as a route sees it. */
+
 import { isUtf8 } from 'node:buffer';
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Database } from '../api/database.ts';
 import { aborted, DeweyError, invalidArgument, messageOf, throwIfAborted } from '../base/errors.ts';
 import { isPlainObject, wrongArgument } from '../base/options.ts';
-import { onAbort } from '../base/signals.ts';
+import { onAbort, Stopper } from '../base/signals.ts';
 import type { ServerLimits } from './options.ts';
 import { decoded, type Parameters, parametersOf } from './parameters.ts';
 import { pastLimit, problemOf, Refusal } from './problems.ts';
@@ -97,13 +98,11 @@ export class Call {
   /** Lets another request stop this one by that id. */
   goBy(id: string): void {
     const { stoppable } = this.service;
-    const controller = new AbortController();
-    const unsubscribe = onAbort(this.gone, () => controller.abort());
-    if (this.gone.aborted) controller.abort();
-    this.signal = controller.signal;
-    stoppable.set(id, controller);
+    const stopper = new Stopper(this.gone);
+    this.signal = stopper.signal;
+    stoppable.set(id, stopper);
     this.#forgetId = () => {
-      unsubscribe?.();
+      stopper.release();
       stoppable.delete(id);
     };
   }

@@ -57,7 +57,7 @@ export interface ServerLimits {
   readonly drainMs: number;
 }
 
-export const DEFAULT_LIMITS: ServerLimits = {
+const DEFAULT_LIMITS: ServerLimits = {
   bodyBytes: 16 * MIB,
   documentBytes: 64 * 1024 * MIB,
   resultBytes: 64 * MIB,

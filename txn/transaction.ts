@@ -100,8 +100,6 @@ export class TransactionCore {
 
   /** A stream or a DTD may be fed by the transaction's other calls, so they go on until it has been read. */
   put(name: string, job: ImportJob): Promise<void> {
-    if (job.options?.idempotencyKey !== undefined)
-      throw invalidArgument('In a transaction, give idempotencyKey to commit.');
     const attach = (workspace: Workspace, document: PendingDocument): void => workspace.documents.put(name, document);
     const isAtHand = typeof job.source === 'string' || ArrayBuffer.isView(job.source);
     if (isAtHand && job.options?.dtd === undefined) return this.changeAfter(() => this.#load(job), attach);

@@ -61,7 +61,7 @@ export const CLUSTER_ROUTES: readonly Route[] = [
   },
 ];
 
-export function clusterOf({ db }: Call): Cluster {
+function clusterOf({ db }: Call): Cluster {
   if (db.cluster !== null) return db.cluster;
   throw new DeweyError('NOT_FOUND', 'This server is no member of a replica set. Start it with --cluster and --name.');
 }

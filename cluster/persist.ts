@@ -1,14 +1,8 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { onAbort } from '../base/signals.ts';
+import { onAbort, pause } from '../base/signals.ts';
 
 const RETRY_MS = 100;
 /** Long enough for NATS to elect a new leader. */
 export const ELECTION_PATIENCE_MS = 20_000;
-
-/** Ends early, and quietly, when the signal fires. */
-export async function pause(ms: number, signal: AbortSignal): Promise<void> {
-  await sleep(ms, undefined, { signal }).catch(() => {});
-}
 
 /** Tries until it succeeds, and then fails as the last try did. A try that outlasts the time or the signal is left behind. */
 export async function persist<Result>(
