@@ -1,8 +1,7 @@
 /** A connection to NATS, and the three things that a set keeps there. */
 import { jetstreamManager } from '@nats-io/jetstream';
 import { Kvm } from '@nats-io/kv';
-import { AuthorizationError, connect, credsAuthenticator, type NatsConnection } from '@nats-io/transport-node';
-import { DeweyError, messageOf } from '../base/errors.ts';
+import { type Access, connectTo } from './connecting.ts';
 import { Copies } from './copies.ts';
 import { CLUSTER_DEFAULTS, type ClusterOptions } from './options.ts';
 import { Registry } from './registry.ts';
@@ -11,11 +10,8 @@ import { subjectsOf } from './streams.ts';
 
 /** A request that a dying leader has swallowed is made again after this share of a lease. */
 const REQUEST_SHARE = 1 / 3;
-/** A server that has gone silent is left for another after this many pings, a request's time apart. */
-const PINGS_MAX = 3;
-const RECONNECT_MS = 200;
 
-export type LinkOptions = Pick<ClusterOptions, 'servers' | 'name' | 'nats' | 'credentials' | 'replicas' | 'leaseMs'>;
+export type LinkOptions = Access & Pick<ClusterOptions, 'name' | 'replicas' | 'leaseMs'>;
 
 export interface Link {
   readonly log: SetLog;
@@ -55,26 +51,5 @@ export async function openLink(options: LinkOptions, creates: boolean): Promise<
   } catch (error) {
     await connection.close();
     throw error;
-  }
-}
-
-async function connectTo({ servers, nats, credentials }: LinkOptions, timeout: number): Promise<NatsConnection> {
-  try {
-    return await connect({
-      name: 'deweydb',
-      // Otherwise each request makes an Error beforehand, for its stack.
-      noAsyncTraces: true,
-      maxReconnectAttempts: -1,
-      reconnectTimeWait: RECONNECT_MS,
-      pingInterval: timeout,
-      maxPingOut: PINGS_MAX,
-      timeout: PINGS_MAX * timeout,
-      ...(credentials !== undefined && { authenticator: credsAuthenticator(Buffer.from(credentials)) }),
-      ...nats,
-      servers: [servers].flat(),
-    });
-  } catch (cause) {
-    if (!(cause instanceof AuthorizationError)) throw cause;
-    throw new DeweyError('UNAUTHORIZED', `NATS refused the credentials: ${messageOf(cause)}.`, { cause });
   }
 }

@@ -7,8 +7,14 @@ import {
   type StreamConfig,
 } from '@nats-io/jetstream';
 
+/** Newer servers may give the second code for a key that is replicated. */
+const OVERTAKEN: readonly number[] = [
+  JetStreamApiCodes.StreamWrongLastSequence,
+  JetStreamApiCodes.StreamWrongLastSequenceUnknown,
+];
+
 export function isOvertaken(error: unknown): boolean {
-  return error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamWrongLastSequence;
+  return error instanceof JetStreamApiError && OVERTAKEN.includes(error.code);
 }
 
 export function isMissingStream(error: unknown): boolean {

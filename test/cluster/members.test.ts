@@ -19,10 +19,10 @@ const rows = (count) =>
   `<rows>${Array.from({ length: count }, (_, id) => `<row id="${id}">word${id}${' padding'.repeat(80)}</row>`).join('')}</rows>`;
 const eventually = (check) => vi.waitFor(check, { timeout: 20_000, interval: 20 });
 
-async function newSet(shared = {}, flags = []) {
+async function newSet(shared = {}) {
   overlookStalls();
   const folder = temporaryFolder();
-  const nats = await startNats(folder, flags);
+  const nats = await startNats(folder);
   onTestFinished(() => nats.stop());
   const cluster = { servers: nats.url, name: 'set', leaseMs: 1500, ...shared };
   const member = (name, own = {}) => openForTest(join(folder, name), { cluster: { ...cluster, member: name, ...own } });
@@ -235,13 +235,5 @@ describe.skipIf(!hasNats)('a replica set', () => {
       code: 'CORRUPT',
       message: expect.stringContaining('NATS has lost'),
     });
-  });
-
-  it('passes credentials on to NATS, and says when they are wrong or NATS is not there', async () => {
-    const { member, nats } = await newSet({}, ['--auth', 'secret']);
-    expect((await failureOf(member('one', { nats: { token: 'wrong' } }))).code).toBe('UNAUTHORIZED');
-    expect((await member('one', { nats: { token: 'secret' } })).cluster.role).toBe('primary');
-    await nats.stop();
-    expect((await failureOf(member('two', { joinTimeoutMs: 200 }))).code).toBe('IO');
   });
 });
