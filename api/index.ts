@@ -2,6 +2,7 @@ export { DeweyError, type ErrorCode } from '../base/errors.ts';
 export type { Cluster, ClusterOptions, ClusterStatus, MemberStatus, Role } from '../cluster/options.ts';
 export type { Change, NodeChange } from '../nodes/changes.ts';
 export type { Space } from '../nodes/space.ts';
+export type { Isolation } from '../nodes/workspace.ts';
 export type { Completion, Completions, Relaxation } from '../query/completion/results.ts';
 export type { PlanActuals, PlanNode, PlanPath } from '../query/explain/plan.ts';
 export type { Resource, ResourceRequest } from '../query/runtime/host.ts';
@@ -14,7 +15,9 @@ export type { CompactOptions, CompactResult } from '../txn/compaction.ts';
 export type { IndexOptions, IndexProgress, SetIndexesOptions } from '../txn/index-settings.ts';
 export type { ReachOptions } from '../txn/reach.ts';
 export type { Idempotent, TransactionOptions } from '../txn/settings.ts';
+export type { SnapshotStats } from '../txn/snapshots.ts';
 export type { StatsOptions } from '../txn/stats.ts';
+export type { Durability } from '../wal/log.ts';
 export { type XmlFragment, type XmlValue, xml } from '../xml/fragment.ts';
 export type { DtdRequest, DtdResolver } from '../xml/parse.ts';
 export type { XmlSource } from '../xml/source.ts';
@@ -53,6 +56,7 @@ export type { PathInfo, PathSummary, PathsOptions } from './paths.ts';
 export type { PutFolderResult } from './put-folder.ts';
 export type { ConstructedNode } from './query/constructed-node.ts';
 export type { DetachedNode } from './query/detached-node.ts';
+export type { WorkerStats } from './query/dispatcher.ts';
 export type {
   ExplainOptions,
   QueryOptions,

@@ -120,11 +120,19 @@ export class Transaction implements AsyncDisposable {
   }
 
   /** A stream is stored when it has been read to its end, and the transaction's other calls go on meanwhile. */
-  put(name: string, source: XmlSource | XmlFragment, options?: Omit<PutOptions, 'lockTimeoutMs'>): Promise<void> {
+  put(
+    name: string,
+    source: XmlSource | XmlFragment,
+    options?: Omit<PutOptions, 'lockTimeoutMs' | 'idempotencyKey'>,
+  ): Promise<void> {
     return this.#put(name, { source: sourceOf(source), binary: false, options });
   }
 
-  putBinary(name: string, source: XmlSource, options?: Omit<PutBinaryOptions, 'lockTimeoutMs'>): Promise<void> {
+  putBinary(
+    name: string,
+    source: XmlSource,
+    options?: Omit<PutBinaryOptions, 'lockTimeoutMs' | 'idempotencyKey'>,
+  ): Promise<void> {
     return this.#put(name, { source, binary: true, options });
   }
 

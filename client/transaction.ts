@@ -82,12 +82,16 @@ export class RemoteTransaction implements AsyncDisposable {
   put(
     name: string,
     source: XmlSource | XmlFragment,
-    options?: Remote<Omit<PutOptions, 'lockTimeoutMs'>>,
+    options?: Remote<Omit<PutOptions, 'lockTimeoutMs' | 'idempotencyKey'>>,
   ): Promise<void> {
     return this.#put(name, sourceOf(source), false, options);
   }
 
-  putBinary(name: string, source: XmlSource, options?: Omit<PutBinaryOptions, 'lockTimeoutMs'>): Promise<void> {
+  putBinary(
+    name: string,
+    source: XmlSource,
+    options?: Omit<PutBinaryOptions, 'lockTimeoutMs' | 'idempotencyKey'>,
+  ): Promise<void> {
     return this.#put(name, source, true, options);
   }
 
