@@ -123,6 +123,11 @@ export class Database implements AsyncDisposable {
     return this.#dispatcher;
   }
 
+  /** @internal False if no stored element has ever declared one. */
+  get hasNamespaces(): boolean {
+    return this.#engine.store.summary.vocabulary.hasDeclarations;
+  }
+
   /** @internal Whether long queries leave this thread. */
   get hasWorkers(): boolean {
     return this.#dispatcher.canMove({});

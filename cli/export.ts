@@ -1,14 +1,15 @@
+/** The command `export`. */
 import { type Command, InvalidArgumentError } from 'commander';
 import { checkExportFolderOptions, prefixOf } from '../api/file-options.ts';
 import type { StreamOptions } from '../api/index.ts';
 import { invalidArgument } from '../base/errors.ts';
 import { type AnyDatabase, notStored, withDatabase } from './access.ts';
-import { failureAsJson, reportFailure } from './failures.ts';
+import { failureAsJson, failureCount, reportFailure } from './failures.ts';
 import { interruptible } from './interrupts.ts';
 import { printResult, write } from './output.ts';
 import { withProgress } from './progress.ts';
 import { writesToTerminal } from './standard-streams.ts';
-import { counted, grouped, printableLines } from './text.ts';
+import { counted, printableLines } from './text.ts';
 import { checkUsage, databaseCommand, examples, type JsonFlag, notEmpty, refuseUsage } from './usage.ts';
 
 interface ExportFlags extends JsonFlag, StreamOptions {
@@ -80,7 +81,7 @@ async function runExport(
           onFailure: (failure) => reportFailure(failure.error, failure.name),
         }),
       );
-      const summary = `Wrote ${counted(written.length, 'file')} to ${output}${failed.length > 0 ? `; ${grouped(failed.length)} failed` : ''}`;
+      const summary = `Wrote ${counted(written.length, 'file')} to ${output}${failureCount(failed)}`;
       return printResult(json, { written, failed: failed.map(failureAsJson) }, [summary]);
     }),
   );

@@ -1,6 +1,8 @@
+/** How failures are shown, and the exit statuses. */
 import type { FileFailure } from '../api/file-options.ts';
 import type { DeweyError } from '../base/errors.ts';
 import { printNote } from './output.ts';
+import { grouped } from './text.ts';
 
 export const EXIT_FAILURE = 1;
 export const EXIT_USAGE = 2;
@@ -19,4 +21,9 @@ export function reportFailure(error: DeweyError, file?: string): void {
 
 export function failureAsJson({ name, path, error }: FileFailure): object {
   return { name, path, code: error.code, message: error.message, line: error.line, column: error.column };
+}
+
+/** For the end of a summary. */
+export function failureCount(failed: readonly FileFailure[]): string {
+  return failed.length > 0 ? `; ${grouped(failed.length)} failed` : '';
 }

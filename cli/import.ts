@@ -1,3 +1,4 @@
+/** The command `import`. */
 import type { Command } from 'commander';
 import { checkPutFolderOptions, type FileFailure, type PutFolderOptions } from '../api/file-options.ts';
 import type { SkippedFile } from '../api/find-files.ts';
@@ -5,12 +6,13 @@ import { readFile, resolverFor } from '../api/put-file.ts';
 import type { PutFolderResult } from '../api/put-folder.ts';
 import { DeweyError } from '../base/errors.ts';
 import { type AnyDatabase, withDatabase } from './access.ts';
-import { failureAsJson, reportFailure } from './failures.ts';
-import { examine, gather, type Input, STANDARD_INPUT } from './inputs.ts';
+import { failureAsJson, failureCount, reportFailure } from './failures.ts';
+import { STANDARD_INPUT } from './flag-files.ts';
+import { examine, gather, type Input } from './inputs.ts';
 import { interruptible } from './interrupts.ts';
 import { printNote, printResult } from './output.ts';
 import { type Progress, withProgress } from './progress.ts';
-import { counted, grouped } from './text.ts';
+import { counted } from './text.ts';
 import { checkUsage, databaseCommand, examples, type JsonFlag, notEmpty, refuseUsage, repeated } from './usage.ts';
 
 interface ImportFlags extends JsonFlag, Pick<PutFolderOptions, 'include' | 'encoding' | 'stripWhitespace' | 'binary'> {
@@ -173,5 +175,5 @@ function noteSkipped(skipped: readonly SkippedFile[]): void {
 function summaryOf({ stored, failed }: PutFolderResult): string[] {
   if (stored.length === 0 && failed.length > 0) return [];
   const what = stored.length === 1 ? stored[0] : counted(stored.length, 'file');
-  return [`Stored ${what}${failed.length > 0 ? `; ${grouped(failed.length)} failed` : ''}`];
+  return [`Stored ${what}${failureCount(failed)}`];
 }

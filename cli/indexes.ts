@@ -1,5 +1,4 @@
 /** The command `index`. */
-
 import type { Command } from 'commander';
 import { checkPattern } from '../api/arguments.ts';
 import type { IndexOptions } from '../api/index.ts';

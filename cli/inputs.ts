@@ -1,12 +1,11 @@
-/** Reads a query's file, or works out what the inputs of an import are and will be called, before any database is touched. */
+/** Works out what the inputs of an import are and will be called, before any database is touched. */
 import { accessSync, constants, type Stats, statSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { type PutFolderOptions, prefixOf } from '../api/file-options.ts';
 import { type FoundFiles, findFiles } from '../api/find-files.ts';
 import { fileError } from '../api/put-file.ts';
 import { DeweyError, invalidArgument } from '../base/errors.ts';
+import { STANDARD_INPUT } from './flag-files.ts';
 
 export interface Input {
   readonly path: string;
@@ -14,8 +13,6 @@ export interface Input {
   readonly bytes?: number;
   readonly error?: DeweyError;
 }
-
-export const STANDARD_INPUT = '-';
 
 export function examine(path: string): Input {
   if (path === STANDARD_INPUT) return { path, kind: 'stream' };
@@ -59,15 +56,4 @@ export async function gather(
     skipped: parts.flatMap(({ skipped }) => skipped),
     failed: parts.flatMap(({ failed }) => failed),
   };
-}
-
-export async function readQuery(path: string): Promise<string> {
-  const bytes = await (path === STANDARD_INPUT ? buffer(process.stdin) : readFile(path)).catch((cause: unknown) => {
-    throw fileError(path, cause);
-  });
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch (cause) {
-    throw new DeweyError('ENCODING', `The query in ${path} is not UTF-8. Save it in that encoding.`, { cause });
-  }
 }

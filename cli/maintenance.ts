@@ -38,6 +38,7 @@ async function runStats(folder: string, { json }: JsonFlag): Promise<void> {
   const stats = await withDatabase(folder, 'read', (db) => db.stats({ space: true }));
   const { file, space } = stats;
   const { pathBytes, valueBytes, wordBytes } = space.indexes;
+  const indexes = `paths ${byteSize(pathBytes)}, values ${byteSize(valueBytes)}, words ${byteSize(wordBytes)}`;
   const rows = {
     Documents: grouped(stats.documents),
     Nodes: grouped(stats.nodes),
@@ -47,7 +48,7 @@ async function runStats(folder: string, { json }: JsonFlag): Promise<void> {
     'Data file': byteSize(file.bytes),
     '  Structure': `${byteSize(space.structureBytes)}, with ${space.bytesPerLabel.toFixed(2)} bytes per label`,
     '  Values': byteSize(space.valueBytes),
-    '  Indexes': `${byteSize(space.indexBytes)}: paths ${byteSize(pathBytes)}, values ${byteSize(valueBytes)}, words ${byteSize(wordBytes)}`,
+    '  Indexes': `${byteSize(space.indexBytes)}: ${indexes}`,
     Pages: `${grouped(file.usedPages)} used, ${grouped(file.freePages)} free, ${grouped(file.pageBytes)} bytes each`,
     Log: byteSize(stats.log.bytes),
     Format: String(stats.formatVersion),

@@ -59,12 +59,17 @@ export function createProgram(name = ''): Command {
     .showHelpAfterError("Try 'deweydb --help'.");
   const named = GROUPS.filter(([names]) => names.includes(name));
   for (const [, add] of named.length > 0 ? named : GROUPS) add(program);
-  for (const command of program.commands) {
-    command.showHelpAfterError(
-      `Usage: deweydb ${command.name()} ${command.usage()}\nTry 'deweydb ${command.name()} --help'.`,
-    );
-  }
+  pointToHelp(program, program.name());
   return program;
+}
+
+/** After wrong usage, each command below `parent` shows its own form. */
+function pointToHelp(parent: Command, parentWords: string): void {
+  for (const command of parent.commands) {
+    const words = `${parentWords} ${command.name()}`;
+    command.showHelpAfterError(`Usage: ${words} ${command.usage()}\nTry '${words} --help'.`);
+    pointToHelp(command, words);
+  }
 }
 
 function report(error: unknown): void {

@@ -1,5 +1,4 @@
 /** The command `search`. */
-
 import type { Command } from 'commander';
 import type { SearchOptions, SearchResult, Snippet } from '../api/index.ts';
 import { checkSearch } from '../api/search/options.ts';

@@ -1,5 +1,4 @@
 /** The command `serve`. */
-
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { OpenOptions } from '../api/index.ts';
 import { checkCluster } from '../api/open.ts';

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { DeweyError, invalidArgument } from '../../base/errors.ts';
 import { withDatabase } from '../access.ts';
 import { EXIT_FAILURE } from '../failures.ts';
-import { readQuery } from '../inputs.ts';
+import { readQuery } from '../flag-files.ts';
 import { printNote, writeData } from '../output.ts';
 import { databaseCommand, examples, notEmpty, refuseUsage } from '../usage.ts';
 import { type Channel, contextDocument, Runner } from './runner.ts';
@@ -14,6 +14,7 @@ const CHANNEL: Channel = {
   write: writeData,
   note: printNote,
   namespaceAdvice: (uri) => `Add --ns ${quoted(uri.includes('=') ? `=${uri}` : uri)}`,
+  documentAdvice: "Add --doc NAME; 'deweydb ls' shows the names.",
 };
 
 export function addQueryCommands(program: Command): void {
@@ -70,7 +71,7 @@ async function runText(
   await withDatabase(folder, isUpdate ? 'write' : 'read', async (db) => {
     const runner = new Runner(db, text, flags, CHANNEL, await contextDocument(db, flags.doc));
     try {
-      if (isUpdate && !explains && !(await runner.isUpdating())) {
+      if (isUpdate && !(await runner.isUpdating())) {
         throw invalidArgument('This query has no insert, delete, replace, rename or put. Run it with deweydb query.');
       }
       await (explains ? runner.explain() : isUpdate ? runner.update() : runner.query());

@@ -32,6 +32,11 @@ export function isIncomplete(error: DeweyError): boolean {
   return error.code === 'XPST0003' && endsEarly && moduleOf(error) === undefined;
 }
 
+/** The same code also stands for a variable with no value, and for the focus within a function. */
+export function lacksDocument(error: DeweyError): boolean {
+  return error.code === 'XPDY0002' && error.message.includes('Name a document');
+}
+
 /** The location of the library module that the error is in. */
 export function moduleOf(error: DeweyError): string | undefined {
   return 'module' in error ? String(error.module) : undefined;

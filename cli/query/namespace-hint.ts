@@ -1,7 +1,7 @@
 /** Explains the commonest first mistake: unprefixed names that miss a document's default namespace. */
 import type { QueryOptions } from '../../api/index.ts';
 import { DeweyError } from '../../base/errors.ts';
-import type { AnyDatabase } from '../access.ts';
+import { type AnyDatabase, isRemote } from '../access.ts';
 
 const DOCUMENTS_MAX = 20;
 const CANDIDATES_MAX = 3;
@@ -24,6 +24,7 @@ export async function missedNamespace(
   options: QueryOptions,
   finds: (options: QueryOptions) => Promise<boolean>,
 ): Promise<string | undefined> {
+  if (!isRemote(db) && !db.hasNamespaces) return undefined;
   const all = (await db.list()).filter(({ kind }) => kind === 'xml').map(({ name }) => name);
   const named = all.filter((name) => name === options.document || text.includes(name));
   const inFolders = all.filter((name) => name.includes('/') && text.includes(name.slice(0, name.indexOf('/'))));

@@ -8,7 +8,7 @@ import { type DeweyError, hasCode } from '../../base/errors.ts';
 import { type AnyDatabase, isRemote, notStored } from '../access.ts';
 import { failureLine } from '../failures.ts';
 import { counted, grouped } from '../text.ts';
-import { caretLines, inFlags, moduleOf } from './faults.ts';
+import { caretLines, inFlags, lacksDocument, moduleOf } from './faults.ts';
 import { missedNamespace } from './namespace-hint.ts';
 import type { QuerySettings } from './settings.ts';
 
@@ -18,6 +18,8 @@ export interface Channel {
   note(line: string): void;
   /** What the user has to do in order to set that default namespace. */
   namespaceAdvice(uri: string): string;
+  /** And in order to choose the context document. */
+  readonly documentAdvice: string;
   readonly signal?: AbortSignal;
 }
 
@@ -114,6 +116,7 @@ export class Runner {
     note(inFlags(failureLine(error, error.line === undefined ? undefined : (module ?? file))));
     const source = module === undefined ? this.#text : await this.#moduleText(module);
     if (source !== undefined) for (const line of caretLines(error, source)) note(line);
+    if (lacksDocument(error)) note(`deweydb: hint: no document is chosen. ${this.#channel.documentAdvice}`);
     if (hasCode(error, 'XUDY0027')) await this.#hintAtUpdate();
   }
 

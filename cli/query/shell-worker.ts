@@ -81,6 +81,7 @@ const channel: Channel = {
   },
   note: (line) => reply({ kind: 'note', line }),
   namespaceAdvice: (uri) => `Type .ns ${uri.includes('=') ? '=' : ''}${uri}`,
+  documentAdvice: 'Type .doc NAME; .ls shows the names.',
   get signal() {
     return current.signal;
   },

@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import type { Database, WorkloadItem } from '../../api/index.ts';
 import { invalidArgument, messageOf } from '../../base/errors.ts';
 import { A_STRING, checkArgument, isPlainObject } from '../../base/options.ts';
-import { readQuery } from '../inputs.ts';
+import { readQuery } from '../flag-files.ts';
 import { contextDocument, inputOptions } from './runner.ts';
 import type { QuerySettings } from './settings.ts';
 

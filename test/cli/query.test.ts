@@ -53,6 +53,15 @@ test('a missed default namespace gets a hint that works, and other empty results
   expect([stdout, stderr]).toEqual(['Nothing changed\nCommitted as commit 2\n', missed.stderr]);
 });
 
+test('among several documents, a path with none to start from is told of --doc', async () => {
+  const folder = await folderWithDatabase({ ...BOOKS, 'other.xml': '<other/>' });
+  const [path, variable] = await Promise.all(
+    ['//book', 'declare variable $x external; $x'].map((text) => deweydb(folder, 'query', 'db', text)),
+  );
+  expect(path.stderr).toMatch(/XPDY0002.*hint: .*--doc NAME/s);
+  expect(variable.stderr).toMatch(/^(?!.*--doc).*XPDY0002/s);
+});
+
 test('each command refuses the queries of the other', async () => {
   const folder = await folderWithDatabase(BOOKS);
   const [update, query] = [
