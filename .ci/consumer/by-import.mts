@@ -18,4 +18,7 @@ await using db = await open('by-import', { readOnly: true });
 assert.equal(await db.get('log.xml'), '<log><entry>1</entry></log>');
 assert.equal(await db.read((snapshot) => snapshot.document('page.xml').documentElement?.textContent), 'é€');
 await assert.rejects(db.get('absent.xml'), (error) => error instanceof DeweyError && error.code === 'NOT_FOUND');
+// It is long enough to move to a thread, which has a file of its own.
+assert.deepEqual(await db.query('count((1 to 5000000)[. mod 2 = 0])'), [2_500_000]);
+assert.notEqual((await db.stats()).workers.jobs, 0);
 console.log('import: ok');
