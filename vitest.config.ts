@@ -17,6 +17,7 @@ const BUILT = [
   'test/cli/**/*.test.ts',
   'test/api/operations.test.ts',
   'test/recovery/killed-process.test.ts',
+  'test/surface/surface.test.ts',
   'test/workers/control.test.ts',
 ];
 

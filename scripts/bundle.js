@@ -2,7 +2,7 @@
  * Joins the source into a few CommonJS files in dist/. Node takes several times as long to find and link hundreds of
  * ES modules as to compile them. What the source imports dynamically stays apart, and loads only when it is used.
  */
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'rolldown';
@@ -22,6 +22,7 @@ function isInstalled(source) {
   return Object.keys(dependencies).some((name) => source === name || source.startsWith(`${name}/`));
 }
 
+rmSync(join(DIST, 'chunks'), { recursive: true, force: true });
 const { output } = await build({
   cwd: ROOT,
   // Each keeps its path in dist/.

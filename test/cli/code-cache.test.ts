@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { temporaryFolder } from '../support/database.ts';
+import { temporaryFolder } from '../support/folder.ts';
 import { MAIN } from './command.ts';
 
 function installation() {

@@ -1,15 +1,7 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { open } from '../../api/index.ts';
 
-/** A folder that goes when the test ends. */
-export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'deweydb-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+export { temporaryFolder } from './folder.ts';
 
 /** A database that is closed when the test ends. */
 export async function openForTest(folder = ':memory:', options = {}) {
