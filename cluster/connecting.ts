@@ -22,7 +22,8 @@ export type Access = Pick<ClusterOptions, 'servers' | 'nats' | 'credentials'>;
 export async function connectTo({ servers, nats, credentials }: Access, requestMs: number): Promise<NatsConnection> {
   const urls = [servers].flat();
   // The client drops a URL's scheme, and would speak in the clear to a server that offers no TLS.
-  const tls = nats?.tls || urls.some((url) => /^tls:\/\//i.test(url));
+  const wantsTls = Boolean(nats?.tls) || urls.some((url) => /^tls:\/\//i.test(url));
+  const tls: object = Object.assign({ checkServerIdentity: identityCheck(urls) }, nats?.tls);
   try {
     return await connect({
       name: 'deweydb',
@@ -35,12 +36,12 @@ export async function connectTo({ servers, nats, credentials }: Access, requestM
       timeout: PINGS_MAX * requestMs,
       ...(credentials !== undefined && { authenticator: authenticatorOf(credentials) }),
       ...nats,
-      ...(tls && { tls: Object.assign({ checkServerIdentity: identityCheck(urls) }, tls) }),
+      ...(wantsTls && { tls }),
       servers: urls,
     });
   } catch (cause) {
     // A server that misses a certificate hangs up after the handshake, which the client does not report.
-    if (cause instanceof TimeoutError && tls) {
+    if (cause instanceof TimeoutError && wantsTls) {
       throw new Error('NATS did not let it in. It may be down, or want a client certificate', { cause });
     }
     if (!(cause instanceof AuthorizationError || cause instanceof UserAuthenticationExpiredError)) throw cause;
