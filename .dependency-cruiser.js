@@ -28,6 +28,23 @@ const USES_ONLY = {
   btree: ['buffer', 'disk', 'base'],
 };
 
+/** The same order for the folders within one. The files beside them may use any, and be used by any. */
+const INNER_ROWS = {
+  workbench: [
+    ['shell'],
+    ['collections', 'document', 'live', 'query', 'search'],
+    ['map'],
+    ['place'],
+    ['parts'],
+    ['remote'],
+  ],
+  api: [['advice', 'search'], ['query', 'wire', 'workers'], ['dom']],
+  xml: [['dtd'], ['encoding']],
+};
+
+/** A query's forms, its values on the wire and its move to a worker use each other. */
+const MUTUAL = ['api/query', 'api/wire', 'api/workers'];
+
 /** @param {string[]} folders */
 const inside = (folders) => `^(${folders.join('|')})/`;
 const SOURCE = inside(ROWS.flat());
@@ -44,10 +61,26 @@ const tierRules = ROWS.flatMap((row, index) =>
   })),
 );
 
+const innerRules = Object.entries(INNER_ROWS).flatMap(([top, names]) => {
+  const rows = names.map((row) => row.map((name) => `${top}/${name}`));
+  return rows.flatMap((row, index) =>
+    row.map((folder) => ({
+      name: `place-of-${folder}`,
+      severity: 'error',
+      from: { path: inside([folder]) },
+      to: {
+        path: `^${top}/[^/]+/`,
+        pathNot: inside([...(MUTUAL.includes(folder) ? MUTUAL : [folder]), ...rows.slice(index + 1).flat()]),
+      },
+    })),
+  );
+});
+
 /** @type {import('dependency-cruiser').IConfiguration} */
 export default {
   forbidden: [
     ...tierRules,
+    ...innerRules,
     {
       name: 'no-cycle-at-run-time',
       severity: 'error',

@@ -6,9 +6,9 @@ import { useRemote } from '../parts/hooks.ts';
 import { Icon } from '../parts/icon.tsx';
 import { Empty, Loaded } from '../parts/states.tsx';
 import { Tile } from '../parts/tile.tsx';
+import { useWorkbench } from '../place/context.ts';
+import { linkTo } from '../place/route.ts';
 import { fetchFolder } from '../remote/calls.ts';
-import { useWorkbench } from '../shell/context.ts';
-import { linkTo } from '../shell/route.ts';
 
 const KINDS = { folder: 'Collection', xml: 'XML document', binary: 'Binary file' };
 

@@ -2,8 +2,8 @@ import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { useLatest } from '../parts/hooks.ts';
 import { Empty } from '../parts/states.tsx';
+import { useWorkbench } from '../place/context.ts';
 import { asProblem } from '../remote/request.ts';
-import { useWorkbench } from '../shell/context.ts';
 import type { Uploads } from './uploads.ts';
 
 /** Makes the whole window a place to drop files and folders. */

@@ -6,10 +6,10 @@ import { counted, formatCompact } from '../parts/format.ts';
 import { useRemote } from '../parts/hooks.ts';
 import { Icon } from '../parts/icon.tsx';
 import { Loaded } from '../parts/states.tsx';
+import { useWorkbench } from '../place/context.ts';
+import { linkTo } from '../place/route.ts';
+import { folderOf } from '../place/scope.ts';
 import { fetchFolder } from '../remote/calls.ts';
-import { useWorkbench } from '../shell/context.ts';
-import { linkTo } from '../shell/route.ts';
-import { folderOf } from '../shell/scope.ts';
 
 /** The way down to the scope's folder, and what that holds. Choosing an entry makes it the scope. */
 export function Sidebar({ scope }: { scope: string }): JSX.Element {

@@ -4,7 +4,7 @@ import { Button } from '../parts/button.tsx';
 import { counted, formatBytes, formatCount } from '../parts/format.ts';
 import { useRedraw } from '../parts/hooks.ts';
 import { Icon } from '../parts/icon.tsx';
-import { linkTo } from '../shell/route.ts';
+import { linkTo } from '../place/route.ts';
 import type { Upload, Uploads } from './uploads.ts';
 
 /** What needs a look comes first. */

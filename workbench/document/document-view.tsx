@@ -5,11 +5,11 @@ import { Dialog } from '../parts/dialog.tsx';
 import { counted } from '../parts/format.ts';
 import { useRemote } from '../parts/hooks.ts';
 import { Empty, Loaded } from '../parts/states.tsx';
+import { useWorkbench } from '../place/context.ts';
+import { go, linkTo, stay } from '../place/route.ts';
+import { folderOf } from '../place/scope.ts';
 import { fetchFolder, removeDocument, renameDocument, saveDocument } from '../remote/calls.ts';
 import { asProblem } from '../remote/request.ts';
-import { useWorkbench } from '../shell/context.ts';
-import { go, linkTo, stay } from '../shell/route.ts';
-import { folderOf } from '../shell/scope.ts';
 import { Explorer } from './explorer.tsx';
 
 export function DocumentView({ name, node }: { name: string; node: string }): JSX.Element {

@@ -4,8 +4,8 @@ import { Button } from '../parts/button.tsx';
 import { Fact } from '../parts/fact.tsx';
 import { counted, formatCount } from '../parts/format.ts';
 import { Markup } from '../parts/markup.tsx';
-import { useWorkbench } from '../shell/context.ts';
-import { linkTo } from '../shell/route.ts';
+import { useWorkbench } from '../place/context.ts';
+import { linkTo } from '../place/route.ts';
 import { isEditable, ValueEditor } from './value-editor.tsx';
 
 interface InspectorProps {

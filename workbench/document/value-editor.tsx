@@ -3,8 +3,8 @@ import { useState } from 'preact/hooks';
 import type { BrowsedNode } from '../../api/browse.ts';
 import { Button, submitting } from '../parts/button.tsx';
 import { useAction, useFocus } from '../parts/hooks.ts';
+import { MODIFIER } from '../parts/keys.ts';
 import { Failure } from '../parts/states.tsx';
-import { MODIFIER } from '../shell/shortcuts.tsx';
 
 /** A browser's field would silently turn a carriage return into a line feed. */
 export function isEditable({ kind, value, isCut }: BrowsedNode): boolean {

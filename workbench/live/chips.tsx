@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { LockInfo } from '../../txn/activity.ts';
-import { linkToNode } from '../shell/route.ts';
+import { linkToNode } from '../place/route.ts';
 
 /** The golden angle keeps the colours of neighbouring numbers apart. */
 const HUE_STEP = 137.5;

@@ -4,7 +4,7 @@ import { Button } from '../parts/button.tsx';
 import { formatCount } from '../parts/format.ts';
 import { Failure, Loading } from '../parts/states.tsx';
 import { Tile } from '../parts/tile.tsx';
-import { useWorkbench } from '../shell/context.ts';
+import { useWorkbench } from '../place/context.ts';
 import { MembersPanel } from './members-panel.tsx';
 import { DeadlocksPanel, LocksPanel, TransactionsPanel, WaitsPanel } from './panels.tsx';
 import { RateChart } from './rate-chart.tsx';

@@ -5,9 +5,9 @@ import { counted, formatCompact, formatCount } from '../parts/format.ts';
 import { useAction, useRedraw, useRemote } from '../parts/hooks.ts';
 import { Empty, Failure, Loaded } from '../parts/states.tsx';
 import { layOut } from '../parts/tree-layout.ts';
+import { useWorkbench } from '../place/context.ts';
+import { describeScope, scopeOptions } from '../place/scope.ts';
 import { fetchPaths } from '../remote/calls.ts';
-import { useWorkbench } from '../shell/context.ts';
-import { describeScope, scopeOptions } from '../shell/scope.ts';
 import { PathDetails } from './path-details.tsx';
 import { growTree, openWhatFits, type PathNode, shownBelow } from './path-tree.ts';
 

@@ -4,9 +4,9 @@ import { Fact } from '../parts/fact.tsx';
 import { formatCount, formatShort } from '../parts/format.ts';
 import { useRemote } from '../parts/hooks.ts';
 import { Loaded } from '../parts/states.tsx';
+import { useWorkbench } from '../place/context.ts';
+import { documentOf, queryRoot } from '../place/scope.ts';
 import { runQuery } from '../remote/calls.ts';
-import { useWorkbench } from '../shell/context.ts';
-import { documentOf, queryRoot } from '../shell/scope.ts';
 import { type PathNode, withDefaultNamespace, writtenPath } from './path-tree.ts';
 
 const SAMPLE_NODES = 2000;

@@ -1,5 +1,5 @@
 /** The queries that this tab has run. They may quote stored data, so they go when it closes. */
-import { recall, remember } from '../parts/storage.ts';
+import { recall, remember } from '../storage.ts';
 
 const KEPT_MAX = 30;
 

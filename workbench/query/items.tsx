@@ -3,7 +3,7 @@ import { useMemo, useState } from 'preact/hooks';
 import type { PreviewItem } from '../../api/query/preview.ts';
 import { counted } from '../parts/format.ts';
 import { Markup } from '../parts/markup.tsx';
-import { linkToNode } from '../shell/route.ts';
+import { linkToNode } from '../place/route.ts';
 
 const COLUMNS_MAX = 40;
 const NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;

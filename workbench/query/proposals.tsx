@@ -4,11 +4,11 @@ import type { PathSummary } from '../../api/paths.ts';
 import { growTree, type PathNode, withDefaultNamespace } from '../map/path-tree.ts';
 import { counted } from '../parts/format.ts';
 import { useRemote } from '../parts/hooks.ts';
+import { MODIFIER } from '../parts/keys.ts';
 import { Empty, Loading } from '../parts/states.tsx';
 import { layOut } from '../parts/tree-layout.ts';
+import { queryRoot, scopeOptions } from '../place/scope.ts';
 import { fetchPaths, type Query, relaxQuery } from '../remote/calls.ts';
-import { queryRoot, scopeOptions } from '../shell/scope.ts';
-import { MODIFIER } from '../shell/shortcuts.tsx';
 
 /** As far as relaxation counts. */
 const COUNTED_MAX = 10_000;

@@ -1,5 +1,5 @@
 /** Talks to the server that served the page. Addresses are relative, so it works behind a proxy's prefix too. */
-import { recall, remember } from '../parts/storage.ts';
+import { recall, remember } from '../storage.ts';
 
 /** A failure with one of deweydb's codes, or `OFFLINE`. */
 export class Problem extends Error {

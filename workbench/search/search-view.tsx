@@ -6,10 +6,10 @@ import { counted, formatCount } from '../parts/format.ts';
 import { useAction, useFocus, useRemote } from '../parts/hooks.ts';
 import { Icon } from '../parts/icon.tsx';
 import { Empty, Failure, Loaded, Loading } from '../parts/states.tsx';
+import { useWorkbench } from '../place/context.ts';
+import { go, linkTo, linkToNode } from '../place/route.ts';
+import { describeScope, scopeOptions } from '../place/scope.ts';
 import { buildWordIndex, search } from '../remote/calls.ts';
-import { useWorkbench } from '../shell/context.ts';
-import { go, linkTo, linkToNode } from '../shell/route.ts';
-import { describeScope, scopeOptions } from '../shell/scope.ts';
 
 const PAGE_HITS = 20;
 

@@ -3,9 +3,9 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 import { Button } from '../parts/button.tsx';
 import { useRemote } from '../parts/hooks.ts';
 import { Empty, Failure, Loading } from '../parts/states.tsx';
-import { remember } from '../parts/storage.ts';
 import { fetchOverview, type Overview } from '../remote/calls.ts';
 import { asProblem, connection, type Problem, setToken } from '../remote/request.ts';
+import { remember } from '../storage.ts';
 import { SignIn } from './sign-in.tsx';
 import { Workspace } from './workspace.tsx';
 

@@ -3,10 +3,10 @@ import { useState } from 'preact/hooks';
 import { Button } from '../parts/button.tsx';
 import { counted } from '../parts/format.ts';
 import { Icon, type IconName } from '../parts/icon.tsx';
+import { useWorkbench } from '../place/context.ts';
+import { linkTo, VIEWS, type View } from '../place/route.ts';
 import type { Overview } from '../remote/calls.ts';
 import { hasToken } from '../remote/request.ts';
-import { useWorkbench } from './context.ts';
-import { linkTo, VIEWS, type View } from './route.ts';
 import { applyTheme, storedTheme, THEMES } from './theme.ts';
 
 export const VIEW_NAMES: Record<View, string> = {

@@ -1,9 +1,8 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { Dialog } from '../parts/dialog.tsx';
-import { go, VIEWS } from './route.ts';
-
-export const MODIFIER = /Mac|iP/.test(navigator.platform) ? '⌘' : 'Ctrl';
+import { MODIFIER } from '../parts/keys.ts';
+import { go, VIEWS } from '../place/route.ts';
 
 const SHORTCUTS: Record<string, [keys: string, effect: string][]> = {
   Anywhere: [

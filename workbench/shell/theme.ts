@@ -1,4 +1,4 @@
-import { recall, remember } from '../parts/storage.ts';
+import { recall, remember } from '../storage.ts';
 
 export const THEMES = ['system', 'light', 'dark'] as const;
 export type Theme = (typeof THEMES)[number];

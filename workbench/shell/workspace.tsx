@@ -8,13 +8,13 @@ import { Uploads } from '../collections/uploads.ts';
 import { DocumentView } from '../document/document-view.tsx';
 import { LiveView } from '../live/live-view.tsx';
 import { MapView } from '../map/map-view.tsx';
+import { type Workbench, WorkbenchContext } from '../place/context.ts';
+import { go, useRoute } from '../place/route.ts';
+import { documentOf, folderOf } from '../place/scope.ts';
 import { type GivenQuery, QueryView } from '../query/query-view.tsx';
 import type { Overview } from '../remote/calls.ts';
 import { SearchView } from '../search/search-view.tsx';
-import { type Workbench, WorkbenchContext } from './context.ts';
 import { Header, VIEW_NAMES } from './header.tsx';
-import { go, useRoute } from './route.ts';
-import { documentOf, folderOf } from './scope.ts';
 import { Shortcuts, useShortcuts } from './shortcuts.tsx';
 
 const NOTICE_MS = 4000;
