@@ -137,6 +137,12 @@ function negation({ condition, isExact }: Translation): Translation {
   return isExact && condition !== undefined ? { condition: { kind: 'not', operand: condition }, isExact } : UNKNOWN;
 }
 
+/** Whether a count that compares so is at least 1. */
+function excludesZero(operator: Comparison, operand: Expression): boolean {
+  if (operand.kind !== 'literal' || typeof operand.value !== 'number') return false;
+  return operator === 'gt' ? operand.value >= 0 : (operator === 'ge' || operator === 'eq') && operand.value >= 1;
+}
+
 class Translator {
   readonly #analysis: Analysis;
   readonly #item: Variable;
@@ -214,6 +220,9 @@ class Translator {
     const isMirrored = !this.#analysis.uses(source.left, this.#item);
     const [subject, operand] = isMirrored ? [source.right, source.left] : [source.left, source.right];
     const operator = isMirrored ? MIRRORED[source.operator] : source.operator;
+    const counted = callOf(subject, 'fn:count')?.[0];
+    if (counted !== undefined)
+      return excludesZero(operator, operand) ? this.#exists(counted, undefined, false) : UNKNOWN;
     if (operator === 'ne' || source.context.defaultCollation !== CODEPOINT_URI) return this.#exists(subject, [], false);
     return this.#test(subject, { operator, isGeneral: source.kind === 'generalComparison', operand, source });
   }

@@ -9,6 +9,7 @@ import type { Clause, Expression, ExpressionOf } from '../core/expression.ts';
 import type { Place } from '../errors.ts';
 import { NODE, type NodeKind } from '../tree/node.ts';
 import type { Analysis } from './analysis.ts';
+import { operandOf } from './forms.ts';
 import { twigOf } from './twigs.ts';
 
 export interface Split {
@@ -81,8 +82,10 @@ function drivingOf(expression: Expression, analysis: Analysis): Driving | undefi
       const isSorted = expression.kind === 'path' && analysis.facts(body).item.kind !== 'atomic';
       return isSorted || analysis.uses(body, focus.position, focus.size) ? undefined : drivingOf(input, analysis);
     }
-    default:
-      return drivingOfPath(expression, analysis);
+    default: {
+      const atomized = operandOf(expression, 'data');
+      return atomized === undefined ? drivingOfPath(expression, analysis) : drivingOf(atomized, analysis);
+    }
   }
 }
 

@@ -25,19 +25,19 @@ interface Seat {
 
 /** The cursors of one operator on one index. Each stays near its list's last answer, where the next is mostly found. */
 export class Seats {
-  readonly tree: Tree;
+  readonly #tree: Tree;
   readonly meter: Meter;
   readonly #seats: Seat[] = [];
   #taken = 0;
 
   constructor(tree: Tree, meter: Meter) {
-    this.tree = tree;
+    this.#tree = tree;
     this.meter = meter;
   }
 
   take(): Seat {
     const index = this.#taken++ % CURSORS_MAX;
-    this.#seats[index] ??= { cursor: this.tree.cursor(), holder: undefined, scanned: undefined, top: '' };
+    this.#seats[index] ??= { cursor: this.#tree.cursor(), holder: undefined, scanned: undefined, top: '' };
     return this.#seats[index];
   }
 
@@ -67,15 +67,14 @@ export class EntryList extends List {
   }
 
   override count(key: ByteString, end: ByteString): number {
-    return this.#seats.tree.count(this.#prefix + key, this.#prefix + end);
+    return this.#borrow().count(this.#prefix + key, this.#prefix + end);
   }
 
   /** The member that lies `places` after the first from `key` on. */
   leap(key: ByteString, places: number): ByteString {
-    const { probe } = this.#seats.tree;
-    if (this.#seat !== undefined) this.#seat.holder = undefined;
-    probe.seekRank(probe.rankOf(this.#prefix + key) + places);
-    return this.#labelAt(probe);
+    const cursor = this.#borrow();
+    cursor.seekRank(cursor.rankOf(this.#prefix + key) + places);
+    return this.#labelAt(cursor);
   }
 
   /** The member below `top` that follows `last`, or the first. All the tops of one list are on one path. */
@@ -110,12 +109,12 @@ export class EntryList extends List {
     this.#seats.meter.tick();
     seat.holder = undefined;
     seat.scanned = undefined;
-    let found = '';
+    let found: ByteString | undefined;
     if (mayStep) {
       cursor.next();
       found = this.#labelAt(cursor);
     }
-    if (found < key) {
+    if (found === undefined || found < key) {
       tally.skips++;
       cursor.seekIn(this.#prefix, key);
       found = this.#labelAt(cursor);
@@ -123,6 +122,14 @@ export class EntryList extends List {
     seat.holder = this;
     this.#last = found;
     return found;
+  }
+
+  /** Its cursor, for work that leaves it anywhere. That is mostly near to where it is wanted next. */
+  #borrow(): Cursor {
+    this.#seat ??= this.#seats.take();
+    this.#seat.holder = undefined;
+    this.#seat.scanned = undefined;
+    return this.#seat.cursor;
   }
 
   #labelAt(cursor: Cursor): ByteString {

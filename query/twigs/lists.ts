@@ -21,22 +21,28 @@ export abstract class Sieve {
   abstract skip(label: Label): ByteString;
 }
 
+/** No member of a list lies from `key` up to `found`. */
+interface Gap {
+  key: ByteString;
+  found: ByteString;
+  isMember: boolean;
+}
+
 export abstract class List extends Sieve {
-  /** No member lies from `#key` up to `#found`. */
-  #key = END;
-  #found = END;
-  #isMember = false;
+  /** An object of its own, since V8 is slow to reach the fields of a class with so many subclasses. */
+  private readonly gap: Gap = { key: END, found: END, isMember: false };
 
   /** The first member from `key` on, if that is before `end`. Otherwise a key from `end` on, with no member before. */
   from(key: ByteString, end: ByteString): ByteString {
-    const isKnown = key <= this.#found && key >= this.#key;
-    if (isKnown && (this.#isMember || this.#found >= end)) return this.#found;
+    const { gap } = this;
+    const isKnown = key <= gap.found && key >= gap.key;
+    if (isKnown && (gap.isMember || gap.found >= end)) return gap.found;
     // If `find` throws, nothing is known.
-    this.#key = END;
-    const found = this.find(isKnown ? this.#found : key, end);
-    this.#key = key;
-    this.#found = found;
-    this.#isMember = found < end;
+    gap.key = END;
+    const found = this.find(isKnown ? gap.found : key, end);
+    gap.key = key;
+    gap.found = found;
+    gap.isMember = found < end;
     return found;
   }
 

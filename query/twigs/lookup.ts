@@ -32,7 +32,7 @@ export type Operands = (test: ValueTest) => readonly Atomic[];
 
 /** Two timezones are at most 28 hours apart, and 24:00 is the next day. */
 const DAYS_IN_DOUBT = 3;
-const EMPTY_CODE = codeOf('');
+export const EMPTY_CODE = codeOf('');
 
 /** `undefined` if the index cannot serve operands of these types. The condition has at least one test. */
 export function lookupOf({ tests, ofText }: ValueCondition, operands: Operands, timezone: number): Lookup | undefined {

@@ -94,7 +94,7 @@ class Matcher {
       case 'value': {
         const lookup = this.#lookups.get(condition);
         if (lookup !== undefined) this.#charge(lookup.spans);
-        return this.#sources.withValue(path, lookup, condition.ofText);
+        return this.#sources.withValue(path, condition, lookup);
       }
       case 'words':
         return this.#sources.withWords(path, condition);

@@ -51,11 +51,13 @@ export class Site {
       this.#operands = [];
       return;
     }
-    if (this.#operands.length > 0 && operands.every((values, at) => areSame(values, this.#operands[at]))) return;
+    const stays = (at: number): boolean => this.#operands.length > 0 && areSame(operands[at], this.#operands[at]);
+    if (operands.every((_, at) => stays(at))) return;
     const { tests, values, words } = this.#twig;
     const lookups = new Map<ValueCondition, Lookup>();
     for (const value of values) {
-      const lookup = lookupOf(value, (test) => operands[tests.indexOf(test)], this.#run.timezone);
+      const known = value.tests.every((test) => stays(tests.indexOf(test))) ? this.lookups?.get(value) : undefined;
+      const lookup = known ?? lookupOf(value, (test) => operands[tests.indexOf(test)], this.#run.timezone);
       if (lookup !== undefined) lookups.set(value, lookup);
     }
     const isServed = lookups.size === values.length && this.#sources.ask(words, operands.slice(tests.length));

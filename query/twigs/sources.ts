@@ -1,35 +1,47 @@
 /** Makes the lists of one operator from one version of the trees. */
 import type { ByteString } from '../../base/bytes.ts';
 import { corrupt } from '../../base/errors.ts';
+import type { Key } from '../../btree/layout.ts';
 import { encodeDivision } from '../../dewey/division.ts';
 import type { Label } from '../../dewey/label.ts';
 import type { Path } from '../../indexes/summary.ts';
+import { CLASS } from '../../indexes/value-key.ts';
 import { countInSpan, readSpan, type Span } from '../../indexes/value-spans.ts';
 import { textBelow, toChildAfter } from '../../nodes/node-cursor.ts';
 import type { StoredCursor } from '../../nodes/stored-cursor.ts';
 import type { Trees } from '../../nodes/trees.ts';
 import { queryLimits } from '../limits.ts';
+import type { ValueCondition } from '../plan/conditions.ts';
 import type { WordCondition } from '../plan/word-conditions.ts';
 import type { Meter } from '../runtime/host.ts';
 import { NODE } from '../tree/node.ts';
 import type { Atomic } from '../values/atomic.ts';
 import type { WordQuestion } from '../words/probe.ts';
 import { EntryList, Seats } from './index-lists.ts';
-import { Held, Intersection, List, NO_NODES, union } from './lists.ts';
-import { isComposite, type Lookup } from './lookup.ts';
-import { Check } from './sieves.ts';
+import { END, Held, Intersection, List, NO_NODES, union } from './lists.ts';
+import { EMPTY_CODE, isComposite, type Lookup } from './lookup.ts';
+import { AnyOf, Check, negated } from './sieves.ts';
 import { questionOf, WordSieve } from './words.ts';
 
 /** A range is judged after this many values have been read, and again whenever that number has doubled. */
 const FIRST_READS = 16;
 /** Reading a node's value costs about as much as gathering and sorting this many index entries. */
-const ENTRIES_PER_READ = 2;
+const ENTRIES_PER_READ = 5;
+/** The lists of one condition are kept up to about this many spans in all. */
+const KEPT_SPANS_MAX = 1024;
+
+/** The lists of one condition. While other operands change they stay, with their sizes and what they have gathered. */
+interface Made {
+  readonly lookup: Lookup | undefined;
+  readonly seats: Seats;
+  readonly lists: Map<Path, List>;
+}
 
 export class Sources {
   readonly trees: Trees;
   readonly meter: Meter;
   readonly #paths: Seats;
-  readonly #values: Seats;
+  #made: Map<ValueCondition, Made> | undefined;
   #questions: Map<WordCondition, WordQuestion> | undefined;
   #cursor: StoredCursor | undefined;
   /** Whether a path has any value in a whole class. Every look-up of a number asks it again. */
@@ -39,12 +51,10 @@ export class Sources {
     this.trees = trees;
     this.meter = meter;
     this.#paths = new Seats(trees.pathIndex, meter);
-    this.#values = new Seats(trees.valueIndex, meter);
   }
 
   recycle(): void {
     this.#paths.recycle();
-    this.#values.recycle();
   }
 
   /** Takes the operands of the tests of words, one test's after the other's. False if any cannot be served. */
@@ -68,18 +78,42 @@ export class Sources {
   }
 
   /** The nodes on a path whose value, or that of a text child, is accepted. Without a look-up, any text child is. */
-  withValue(path: Path, lookup: Lookup | undefined, ofText: boolean): List {
-    if (ofText && path.kind !== NODE.element) return NO_NODES;
+  withValue(path: Path, condition: ValueCondition, lookup: Lookup | undefined): List {
+    if (condition.ofText && path.kind !== NODE.element) return NO_NODES;
+    const { seats, lists } = this.#madeFor(condition, lookup);
+    const list = lists.get(path) ?? this.#withValue(path, lookup, condition.ofText, seats);
+    if (lists.size * (lookup?.spans.length ?? 1) < KEPT_SPANS_MAX) lists.set(path, list);
+    return list;
+  }
+
+  #madeFor(condition: ValueCondition, lookup: Lookup | undefined): Made {
+    this.#made ??= new Map();
+    const known = this.#made.get(condition);
+    if (known !== undefined && known.lookup === lookup) return known;
+    const made = { lookup, seats: known?.seats ?? new Seats(this.trees.valueIndex, this.meter), lists: new Map() };
+    made.seats.recycle();
+    this.#made.set(condition, made);
+    return made;
+  }
+
+  #withValue(path: Path, lookup: Lookup | undefined, ofText: boolean, seats: Seats): List {
     const check = new Check((label) => (ofText ? this.#hasText(label, lookup) : this.#hasValue(label, path, lookup)));
-    if (lookup === undefined || !this.trees.indexes.covers(path, this.trees.summary)) {
-      return new Intersection(this.onPath(path), [check]);
+    if (!this.trees.indexes.covers(path, this.trees.summary)) return new Intersection(this.onPath(path), [check]);
+    const prefix = encodeDivision(path.id);
+    if (lookup === undefined) {
+      // Any other code is that of an element's one text.
+      const codes = [EMPTY_CODE, CLASS.composite].filter((code) => this.#isInUse(prefix + code));
+      if (codes.length === 0) return this.onPath(path);
+      const doubtful = union(codes.map((code) => new EntryList(seats, prefix + code)));
+      return new Intersection(this.onPath(path), [new AnyOf([negated(doubtful), check])]);
     }
     const spans = lookup.spans.filter((span) => this.#mayBeInUse(path, span));
     if (!spans.every(({ isCode }) => isCode)) return new Ranges(this, path, spans, check);
-    const prefix = encodeDivision(path.id);
     return union(
       spans.map(({ from, isExact }) => {
-        const entries = new EntryList(this.#values, prefix + from);
+        const entries = new EntryList(seats, prefix + from);
+        // A value is mostly on few of the paths that are asked for it, and the others then need no lists.
+        if (entries.from('', END) === END) return NO_NODES;
         return isExact ? entries : new Intersection(entries, [check]);
       }),
     );
@@ -88,7 +122,10 @@ export class Sources {
   #mayBeInUse(path: Path, span: Span): boolean {
     if (span.from.length > 1) return true;
     if (isComposite(span) && path.kind === NODE.attribute) return false;
-    const prefix = encodeDivision(path.id) + span.from;
+    return this.#isInUse(encodeDivision(path.id) + span.from);
+  }
+
+  #isInUse(prefix: Key): boolean {
     this.#inUse ??= new Map();
     let isInUse = this.#inUse.get(prefix);
     if (isInUse === undefined) {

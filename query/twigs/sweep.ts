@@ -107,7 +107,7 @@ class Sweeper {
       let list: List;
       if (!isLeaf) list = sources.onPath(path);
       else if (condition.kind === 'words') list = sources.withWords(path, condition);
-      else list = sources.withValue(path, this.#lookups.get(condition), condition.ofText);
+      else list = sources.withValue(path, condition, this.#lookups.get(condition));
       for (const label of this.read(list, path, test)) nodes.set(label, path);
     }
     return nodes;

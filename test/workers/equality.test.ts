@@ -116,6 +116,7 @@ test('a query over one driving path is split, and gives the same in the same ord
   const shapes = [
     (path) => path,
     (path) => `count(${path})`,
+    (path) => `data(${path})`,
     (path) => `sum(${path} ! (1e0 div (3 + string-length())))`,
     (path) => `sum(${path}/self::*/@a)`,
     (path) => `${path}/substring(., 3)`,

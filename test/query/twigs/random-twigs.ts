@@ -179,6 +179,7 @@ export class RandomTwigs {
       () => `${subject} >= ${this.#operand()} and ${subject} <= ${this.#operand()}`,
       () => `contains(@y, "${this.value()}")`,
       () => `${pick(['not', 'empty', 'exists'])}(${subject})`,
+      () => `count(${subject}) ${pick(ORDERS)} ${pick([0, 1, 2])}`,
       () => `not(${inner()})`,
       () => `(${inner()}) ${pick(['and', 'or'])} (${inner()})`,
       () => `${beside}::${this.#name()}${pick(['', `[${inner()}]`, '/@x'])}`,
