@@ -10,8 +10,8 @@ export const NO_BYTES: Buffer = Buffer.alloc(0);
 
 /** Below these lengths a loop beats a call into Node. */
 const SHORT_STRING = 24;
-const SHORT_COPY = 48;
-const VARINT_BYTES_MAX = 8;
+const SHORT_COPY = 32;
+export const VARINT_BYTES_MAX = 8;
 
 export function toByteString(bytes: Buffer, start: number, end: number): ByteString {
   const { fromCharCode } = String;

@@ -113,12 +113,30 @@ export class KeyBatch implements Entries {
     }
     for (let digit = 0, at = start; at < end; digit++) {
       const count = counts[digit];
+      if (count === end - start) {
+        if (digit > 0) ranges.push(start, end, this.#sharedLength(start, end, depth + 1));
+        return;
+      }
       if (count > 1 && digit > 0) ranges.push(at, at + count, depth + 1);
-      if (count === end - start) return;
       counts[digit] = at;
       at += count;
     }
     for (let index = start; index < end; index++) order[counts[digits[index]]++] = spare[index];
+  }
+
+  /** Keys that share one more byte mostly share several, and one pass finds how many. */
+  #sharedLength(start: number, end: number, depth: number): number {
+    const { bytes } = this.out;
+    const bounds = this.#bounds;
+    const order = this.#order;
+    const first = bounds[order[start]];
+    let shared = bounds[order[start] + 1] - first;
+    for (let index = start + 1; index < end && shared > depth; index++) {
+      const other = bounds[order[index]];
+      const shorter = Math.min(shared, bounds[order[index] + 1] - other);
+      for (shared = depth; shared < shorter && bytes[first + shared] === bytes[other + shared]; ) shared++;
+    }
+    return shared;
   }
 
   #isSorted(start: number, end: number, depth: number): boolean {

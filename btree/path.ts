@@ -126,7 +126,8 @@ export class TreePath {
     const { before } = sums;
     if (sums.page !== page) sums.known = 0;
     sums.page = page;
-    for (; sums.known < child; sums.known++) before[sums.known + 1] = before[sums.known] + childCount(page.bytes, sums.known);
+    for (; sums.known < child; sums.known++)
+      before[sums.known + 1] = before[sums.known] + childCount(page.bytes, sums.known);
     return before[child];
   }
 

@@ -1,8 +1,9 @@
-import { ByteWriter, writeByteString } from '../base/bytes.ts';
+import { writeByteString } from '../base/bytes.ts';
 import { limitError, limits } from '../base/limits.ts';
 import { DIVISION_BYTES_MAX, writeDivision } from '../dewey/division.ts';
 import { FIRST_DIVISION } from '../dewey/label.ts';
 import type { Path } from '../indexes/summary.ts';
+import { beginInList, endInList } from '../records/node-list.ts';
 import { KIND, type Kind, writeHead, writeRecord } from '../records/record.ts';
 import type { Binding, Prolog, XmlName, XmlSink } from '../xml/model.ts';
 import { encodeProlog } from './emitter.ts';
@@ -11,7 +12,6 @@ import type { PendingDocument } from './pending-document.ts';
 import type { Store } from './store.ts';
 import { labelBytesMax } from './trees.ts';
 
-const RECORD_BYTES_KEPT_MAX = 1024 * 1024;
 const LAST_PATHS_MAX = 4096;
 
 export function labelLimitError(limit: number): Error {
@@ -28,7 +28,6 @@ export function checkValueSize(value: string): void {
 export class Loader implements XmlSink {
   readonly #document: PendingDocument;
   readonly #labelBytesMax: number;
-  #record = new ByteWriter(1024);
   /** The label of the last node. Each open element's label is a prefix of it. */
   #key: Buffer = Buffer.allocUnsafe(128);
   /** Of the innermost open element, or the document node. */
@@ -53,12 +52,13 @@ export class Loader implements XmlSink {
   }
 
   startElement(name: XmlName, bindings: readonly Binding[]): void {
-    const { claims } = this.#document;
+    const { claims, list } = this.#document;
     const path = this.#pathTo(KIND.element, name);
     const length = this.#childLabel();
-    writeHead(this.#record, KIND.element, 0, path.id);
-    for (let index = 0; index < bindings.length; index++) this.#record.varint(claims.binding(bindings[index]).id);
-    this.#add(length);
+    const start = this.#begin(length);
+    writeHead(list, KIND.element, 0, path.id);
+    for (let index = 0; index < bindings.length; index++) list.varint(claims.binding(bindings[index]).id);
+    endInList(list, start);
     this.#outer.push(this.#labelLength, this.#nextChild);
     this.#path = path;
     this.#labelLength = length;
@@ -101,9 +101,11 @@ export class Loader implements XmlSink {
 
   /** The next piece of a binary file. */
   piece(bytes: Uint8Array): void {
-    writeHead(this.#record, KIND.piece, 0, 0);
-    this.#record.copy(bytes, 0, bytes.length);
-    this.#add(this.#childLabel());
+    const { list } = this.#document;
+    const start = this.#begin(this.#childLabel());
+    writeHead(list, KIND.piece, 0, 0);
+    list.copy(bytes, 0, bytes.length);
+    endInList(list, start);
   }
 
   #pathTo(kind: Kind, name: XmlName): Path {
@@ -123,15 +125,14 @@ export class Loader implements XmlSink {
 
   #addValue(kind: Kind, labelLength: number, pathId: number, value: string): void {
     checkValueSize(value);
-    writeRecord(this.#record, kind, 0, pathId, value);
-    this.#add(labelLength);
+    const { list } = this.#document;
+    const start = this.#begin(labelLength);
+    writeRecord(list, kind, 0, pathId, value);
+    endInList(list, start);
   }
 
-  #add(labelLength: number): void {
+  #begin(labelLength: number): number {
     if (labelLength > this.#labelBytesMax) throw labelLimitError(this.#labelBytesMax);
-    const record = this.#record;
-    this.#document.add(this.#key, labelLength, record);
-    if (record.length > RECORD_BYTES_KEPT_MAX) this.#record = new ByteWriter(1024);
-    record.length = 0;
+    return beginInList(this.#document.list, this.#key, labelLength);
   }
 }

@@ -9,7 +9,6 @@ import { documentLabel, type Label } from '../dewey/label.ts';
 import { MemoryFile } from '../disk/memory-file.ts';
 import { Claims } from '../indexes/claims.ts';
 import type { IndexSettings } from '../indexes/settings.ts';
-import { addToList } from '../records/node-list.ts';
 import { BulkLoad, type LoadPlan } from './bulk-load.ts';
 import { IndexBatches } from './index-batches.ts';
 import { addStaged } from './staged.ts';
@@ -86,9 +85,9 @@ export class PendingDocument {
     return { document: this.label, runBytes: this.#settings.runBytes, mayPack: this.isLarge && !this.binary };
   }
 
-  /** Takes the next node in document order. */
-  add(key: Buffer, keyLength: number, record: ByteWriter): void {
-    addToList(this.#list, key, keyLength, record);
+  /** Where the next node in document order is written. */
+  get list(): ByteWriter {
+    return this.#list;
   }
 
   /** Builds the nodes that wait into its trees. No node is added meanwhile. */

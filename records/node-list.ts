@@ -1,12 +1,15 @@
 /** Nodes in label order with their payloads inline: the form in which they travel in the log. */
-import { ByteReader, type ByteWriter, copyBytes, writeByteString } from '../base/bytes.ts';
+import {
+  ByteReader,
+  type ByteWriter,
+  copyBytes,
+  VARINT_BYTES_MAX,
+  writeByteString,
+  writeVarint,
+} from '../base/bytes.ts';
 import { corrupt } from '../base/errors.ts';
 import { type Entries, withRoom } from '../btree/entries.ts';
 import type { Label } from '../dewey/label.ts';
-
-export function addToList(list: ByteWriter, key: Uint8Array, keyLength: number, record: ByteWriter): void {
-  addEntryToList(list, key, keyLength, record.bytes, 0, record.length);
-}
 
 /** A list can carry any entries. */
 export function addEntryToList(
@@ -23,11 +26,32 @@ export function addEntryToList(
   list.copy(value, start, length);
 }
 
+/** Writes a node's label. Its record is written to the list next, and starts at the place that this gives. */
+export function beginInList(list: ByteWriter, key: Uint8Array, keyLength: number): number {
+  list.reserve(keyLength + 2 * VARINT_BYTES_MAX);
+  const { bytes } = list;
+  list.length = copyBytes(key, 0, keyLength, bytes, writeVarint(bytes, list.length, keyLength)) + 1;
+  return list.length;
+}
+
+/** One byte was left for the record's length, and the record moves up if that takes more. */
+export function endInList(list: ByteWriter, start: number): void {
+  const length = list.length - start;
+  let more = 0;
+  for (let rest = length; rest >= 0x80; rest >>>= 7) more++;
+  if (more > 0) {
+    list.reserve(more);
+    list.bytes.copyWithin(start + more, start, list.length);
+    list.length += more;
+  }
+  writeVarint(list.bytes, start - 1, length);
+}
+
 let labelBytes: Buffer = Buffer.alloc(64);
 
 export function addLabelToList(list: ByteWriter, label: Label, record: ByteWriter): void {
   labelBytes = withRoom(labelBytes, label.length);
-  addToList(list, labelBytes, writeByteString(label, labelBytes, 0), record);
+  addEntryToList(list, labelBytes, writeByteString(label, labelBytes, 0), record.bytes, 0, record.length);
 }
 
 export class NodeListReader implements Entries {

@@ -1,5 +1,5 @@
-import { copyBytes } from '../base/bytes.ts';
-import { ESCAPE, Scratch, SYMBOL_BYTES, type SymbolTable } from './symbols.ts';
+import { NO_BYTES } from '../base/bytes.ts';
+import { ESCAPE, SYMBOL_BYTES, type SymbolTable } from './symbols.ts';
 
 /** Symbols of at least this many bytes are found by a hash of that many, and a slot holds one symbol. */
 export const HASHED_BYTES = 3;
@@ -13,8 +13,6 @@ function maskOf(bytes: number): number {
   return bytes >= 4 ? -1 : (1 << (8 * Math.max(0, bytes))) - 1;
 }
 
-const source = new Scratch();
-
 /** Packs a value by taking the longest symbol at each place. */
 export class Packer {
   readonly table: SymbolTable;
@@ -23,6 +21,9 @@ export class Packer {
   readonly #short = new Uint8Array(1 << 16).fill(ESCAPE);
   /** The bits of each half that belong to the symbol. */
   readonly #masks = new Int32Array(2 * ESCAPE);
+  /** Values come many to a buffer. */
+  #source: Buffer = NO_BYTES;
+  #view: DataView = new DataView(NO_BYTES.buffer);
 
   constructor(table: SymbolTable) {
     this.table = table;
@@ -39,17 +40,25 @@ export class Packer {
 
   /** `target` has room for twice the value from `from` on. Gives where the codes end. */
   pack(value: Buffer, start: number, length: number, target: Buffer, from: number): number {
-    source.makeRoom(length + SYMBOL_BYTES);
-    const { bytes, view } = source;
-    copyBytes(value, start, length, bytes, 0);
-    // SYMBOLS-1: no symbol matches past the end.
-    view.setInt32(length, 0);
+    // A symbol is compared as eight bytes, which may reach past the value.
+    if (start + length + SYMBOL_BYTES > value.length) {
+      return this.pack(
+        Buffer.concat([value.subarray(start, start + length)], length + SYMBOL_BYTES),
+        0,
+        length,
+        target,
+        from,
+      );
+    }
+    if (value !== this.#source) this.#view = new DataView(value.buffer, value.byteOffset, value.length);
+    this.#source = value;
+    const view = this.#view;
     const { halves, lengths } = this.table;
     const long = this.#long;
     const short = this.#short;
     const masks = this.#masks;
     let end = from;
-    for (let at = 0; at < length; ) {
+    for (let at = start, valueEnd = start + length; at < valueEnd; ) {
       const first = view.getInt32(at, true);
       let code = long[slotOf(first)];
       if (
@@ -59,9 +68,12 @@ export class Packer {
       ) {
         code = short[first & 0xffff];
       }
+      if (code !== ESCAPE && at + lengths[code] > valueEnd) code = short[first & 0xff];
       target[end++] = code;
-      if (code === ESCAPE) target[end++] = bytes[at++];
-      else at += lengths[code];
+      if (code === ESCAPE) {
+        target[end++] = first;
+        at++;
+      } else at += lengths[code];
     }
     return end;
   }

@@ -19,7 +19,7 @@ export interface Choice {
   readonly ratio: number;
 }
 
-/** The sample is values in UTF-8, with a zero byte after each. */
+/** The sample is values in UTF-8, with a zero byte after each, so that no symbol spans two. */
 export function* chooseSymbols(sample: Buffer): Steps<Choice> {
   const codes = Buffer.allocUnsafe(2 * sample.length);
   let packer = new Packer(new SymbolTable(Buffer.alloc(TABLE_BYTES)));

@@ -2,7 +2,7 @@
  * Packed values, after FSST (docs/format.md). One byte stands for a symbol of up to eight, from a table that belongs to
  * the document. Each value unpacks on its own, so a read costs no more than the value that it wants.
  *
- * SYMBOLS-1: no symbol holds a zero byte, as no XML text does. So zeros can pad symbols, and end the text in a search.
+ * SYMBOLS-1: no symbol holds a zero byte, as no XML text does. So zeros can pad symbols.
  * SYMBOLS-2: a document's table is stored with its import and never changes, and no other document gets its id.
  */
 import { NO_BYTES } from '../base/bytes.ts';

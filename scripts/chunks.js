@@ -22,6 +22,7 @@ const LATE = {
   files: /^api\/(?:find-files|put-folder|export-files|target-folder|write-file)\./,
   transactions:
     /^(?:api\/(?:transaction|node-handle|content)|txn\/(?:transaction|call-queue)|locking\/locker|nodes\/(?:documents|write-set|workspace|reading|drafts|namespaces|placing|attributes|editing|renaming|relabelling))\./,
+  threads: /^txn\/import-thread\//,
   upkeep: /^(?:txn\/(?:check|backup|compaction|activity|change-feed|following)|nodes\/verify)\./,
 };
 

@@ -3,4 +3,4 @@ import { register } from 'tsx/esm/api';
 
 register();
 
-export const { build, sortWords } = await import(new URL('../txn/import-thread/worker.ts', import.meta.url).href);
+await import(new URL('../txn/import-thread/worker.ts', import.meta.url).href);

@@ -84,7 +84,7 @@ export class Imports {
   async stopAll(reason: unknown = databaseClosed()): Promise<void> {
     for (const running of this.#running) running.stop(reason);
     await Promise.allSettled([...this.#running].map((running) => running.done));
-    if (!this.isRunning) await this.#threads?.close();
+    await this.#threads?.endIdle();
   }
 
   async #load({ source, binary, options }: ImportJob, signal: AbortSignal): Promise<PendingDocument> {
@@ -95,12 +95,13 @@ export class Imports {
     let threaded: ThreadedBuild | undefined;
     let isFirst = true;
     const build = async (): Promise<void> => {
-      if (isFirst) threaded = await this.#findThread(document, signal);
+      if (isFirst) threaded = await this.#threadsFor(document, 1)?.start(document, signal);
       isFirst = false;
       await (threaded?.build() ?? slicer.run(document.build(), resume));
     };
     const afterChunk = (): Promise<void> | undefined => {
       this.#checkpointer.writeBehind();
+      if (isFirst) this.#threadsFor(document, 1 / 2)?.warmUp();
       return document.isDue ? build() : undefined;
     };
     try {
@@ -117,13 +118,14 @@ export class Imports {
     }
   }
 
-  /** A binary file is only copied, which a thread would not speed up. */
-  async #findThread(document: PendingDocument, signal: AbortSignal): Promise<ThreadedBuild | undefined> {
+  /** If the document has this share of what earns it a thread. A binary file is only copied, and earns none. */
+  #threadsFor(document: PendingDocument, share: number): ImportThreads | undefined {
     const { workers, threadBytes } = this.#settings;
     const { descriptor } = this.#store.pager.file.file;
-    if (workers === 0 || descriptor === undefined || document.binary || document.waitingBytes < threadBytes) return;
+    if (document.waitingBytes < share * threadBytes || document.binary) return undefined;
+    if (workers === 0 || descriptor === undefined) return undefined;
     this.#threads ??= new ImportThreads(this.#store, { location: this.#location, descriptor }, workers);
-    return this.#threads.start(document, signal);
+    return this.#threads;
   }
 }
 

@@ -8,6 +8,9 @@ function asciiTable(pattern: RegExp): Uint8Array {
 }
 
 const PLAIN_IN_TEXT = asciiTable(/(?![&<\]])[\t -~]/);
+/** The same characters, and those from U+0080 to the surrogates. Over a long text it beats a loop. */
+const PLAIN_RUN = /[\t -%'-;=-\\^-~\x80-\ud7ff]*/y;
+const LONG_TEXT = 12;
 const IN_NAME = asciiTable(/[\w:.-]/);
 
 /**
@@ -29,10 +32,15 @@ export class SaxesWithShortcuts extends SaxesCore {
     let code = 0;
     for (; index < length; index++) {
       code = chunk.charCodeAt(index);
-      if (code < 0x80 ? PLAIN_IN_TEXT[code] === 1 : code < 0xd800) continue;
-      if (code !== LINE_FEED) break;
-      this.line++;
-      lineStart = index + 1;
+      if (code < 0x80 ? PLAIN_IN_TEXT[code] === 1 : code < 0xd800) {
+        if (index - start < LONG_TEXT) continue;
+        PLAIN_RUN.lastIndex = index;
+        PLAIN_RUN.test(chunk);
+        index = PLAIN_RUN.lastIndex - 1;
+      } else if (code === LINE_FEED) {
+        this.line++;
+        lineStart = index + 1;
+      } else break;
     }
     const text = this.text + chunk.slice(start, index);
     const ends = code === LESS_THAN;

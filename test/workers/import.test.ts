@@ -1,7 +1,7 @@
 /** Imports that are large enough for a thread of their own, through the built package. */
 import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { open } from '../../dist/api/index.js';
 import { expectSound, failureOf, temporaryFolder } from '../support/database.ts';
@@ -97,4 +97,16 @@ test.skipIf(process.platform === 'win32')('a write that fails on the thread fail
   expect(stderr).toMatch(/write the data file in .*EFBIG/);
   expect(status).not.toBe(0);
   await expectEmpty(await openFolder({}, join(folder, 'db')));
+});
+
+test('without its thread, as in a bundle that left the file out, an import warns and goes on', async () => {
+  const folder = temporaryFolder();
+  writeFileSync(join(folder, 'd.xml'), source);
+  cpSync('dist', join(folder, 'dist'), { recursive: true, filter: (path) => !path.endsWith('.cache') });
+  symlinkSync(resolve('node_modules'), join(folder, 'node_modules'), 'junction');
+  rmSync(join(folder, 'dist/txn/import-thread/worker.js'));
+  const words = ['dist/cli/main.js', 'import', 'db', 'd.xml'];
+  const { status, stderr } = spawnSync(process.execPath, words, { cwd: folder, encoding: 'utf8' });
+  expect([status, stderr]).toEqual([0, expect.stringContaining('imports on one thread')]);
+  expect(await (await openFolder({}, join(folder, 'db'))).get('d.xml')).toBe(source);
 });

@@ -42,6 +42,7 @@ test('agrees with plain saxes on random markup, however it is cut', async () => 
     '&#xA;',
     '<b\n></b\r>',
     'x',
+    'a long run: \\^~%;=é\t',
     '\n',
     '\r',
     '𝄞é',

@@ -20,6 +20,13 @@ export interface BuildJob {
   readonly plan: LoadPlan;
 }
 
+/** It gives sorted runs of the word index. */
+export interface WordJob {
+  readonly texts: Uint8Array;
+}
+
+export type Job = BuildJob | WordJob;
+
 export interface ListOrder {
   readonly type: 'list';
   readonly list: Uint8Array;

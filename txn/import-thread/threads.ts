@@ -1,20 +1,15 @@
-import type { Piscina } from 'piscina';
 import { messageOf } from '../../base/errors.ts';
 import type { PendingDocument } from '../../nodes/pending-document.ts';
 import type { Store } from '../../nodes/store.ts';
+import { BuildThread } from './thread.ts';
 import { type JobPlace, ThreadedBuild } from './threaded-build.ts';
 
-const ENTRY = import.meta.url.endsWith('.ts') ? '../../scripts/import-worker-from-source.js' : './worker.js';
-/** The next file of a folder finds the thread warm. */
-const IDLE_MS = 2000;
-
-/** The threads that build large imports. */
+/** The threads that build the large imports of one database. */
 export class ImportThreads {
   readonly #store: Store;
   readonly #place: JobPlace;
   readonly #countMax: number;
-  #pool: Promise<Piscina> | undefined;
-  #busy = 0;
+  #threads: BuildThread[] = [];
   #isUsable = true;
 
   constructor(store: Store, place: JobPlace, countMax: number) {
@@ -23,51 +18,46 @@ export class ImportThreads {
     this.#countMax = countMax;
   }
 
+  /** Has a thread start while parsing goes on, unless one is idle. */
+  warmUp(): void {
+    this.#findIdle();
+  }
+
   /** Gives `undefined` if no thread can be had now. The import then builds its own trees. */
   async start(document: PendingDocument, signal: AbortSignal): Promise<ThreadedBuild | undefined> {
-    if (!this.#isUsable || this.#busy === this.#countMax) return undefined;
-    const build = new ThreadedBuild(this.#store, document, signal, async (job) => {
-      this.#busy++;
-      try {
-        this.#pool ??= newPool('build', this.#countMax);
-        return await (await this.#pool).run({ ...job, ...this.#place }, { transferList: [job.port] });
-      } finally {
-        this.#busy--;
-      }
-    });
+    const thread = this.#findIdle();
+    if (thread === undefined) return undefined;
+    const build = new ThreadedBuild(this.#store, document, signal, (job) => thread.run({ ...job, ...this.#place }));
     try {
       await build.started();
       return build;
     } catch (error) {
       await build.stop();
       signal.throwIfAborted();
-      this.#isUsable = false;
-      process.emitWarning(`deweydb now imports on one thread. ${messageOf(error)}`, { code: 'DEWEYDB_WORKER' });
+      this.#giveUp(error);
       return undefined;
     }
   }
 
-  /** No job is running. */
-  async close(): Promise<void> {
-    const pool = this.#pool;
-    this.#pool = undefined;
-    await pool?.then((loaded) => loaded.destroy()).catch(() => {});
+  async endIdle(): Promise<void> {
+    await Promise.all(this.#threads.filter((thread) => !thread.isBusy).map((thread) => thread.end()));
   }
-}
 
-/** `name` is a function of the worker. */
-export async function newPool(name: string, countMax: number): Promise<Piscina> {
-  const { Piscina } = await import('piscina');
-  const pool = new Piscina({
-    filename: new URL(ENTRY, import.meta.url).href,
-    name,
-    minThreads: 0,
-    maxThreads: countMax,
-    idleTimeout: IDLE_MS,
-    recordTiming: false,
-    // The application's preloaded modules are not for this thread.
-    execArgv: [],
-  });
-  // A job hears of its own thread's failure, and an idle thread that fails is replaced.
-  return pool.on('error', () => {});
+  #findIdle(): BuildThread | undefined {
+    if (!this.#isUsable) return undefined;
+    this.#threads = this.#threads.filter((thread) => thread.isAlive);
+    try {
+      const isRoom = this.#threads.length < this.#countMax;
+      if (isRoom && this.#threads.every((thread) => thread.isBusy)) this.#threads.push(new BuildThread());
+    } catch (error) {
+      // Node's permission model can forbid threads.
+      this.#giveUp(error);
+    }
+    return this.#threads.find((thread) => !thread.isBusy);
+  }
+
+  #giveUp(cause: unknown): void {
+    this.#isUsable = false;
+    process.emitWarning(`deweydb now imports on one thread. ${messageOf(cause)}`, { code: 'DEWEYDB_WORKER' });
+  }
 }

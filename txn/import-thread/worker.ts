@@ -1,5 +1,5 @@
 /** The thread that builds an import's trees: it packs values, sorts index entries and writes pages. */
-import { receiveMessageOnPort } from 'node:worker_threads';
+import { parentPort, receiveMessageOnPort } from 'node:worker_threads';
 import { DeweyError } from '../../base/errors.ts';
 import { Heap } from '../../base/heap.ts';
 import { runAtOnce, type Steps } from '../../base/slices.ts';
@@ -11,7 +11,15 @@ import { WordIndexer } from '../../indexes/word-index.ts';
 import { listWordRuns } from '../../indexes/word-runs.ts';
 import { BulkLoad } from '../../nodes/bulk-load.ts';
 import { IndexBatches } from '../../nodes/index-batches.ts';
-import { type BuildJob, bufferOf, type ListOrder, type Order, type Outcome, type Report } from './messages.ts';
+import {
+  type BuildJob,
+  bufferOf,
+  type Job,
+  type ListOrder,
+  type Order,
+  type Outcome,
+  type Report,
+} from './messages.ts';
 
 /** The next loan is asked for while this many pages are left, so that it is there in time. */
 const PAGES_IN_HAND_MIN = 128;
@@ -117,7 +125,7 @@ function* buildTrees(job: BuildJob): Steps<Outcome> {
   }
 }
 
-export function build(job: BuildJob): Outcome {
+function build(job: BuildJob): Outcome {
   try {
     return runAtOnce(buildTrees(job));
   } catch (error) {
@@ -131,7 +139,9 @@ export function build(job: BuildJob): Outcome {
 let indexer: WordIndexer | undefined;
 
 /** The job of a `WordThread`. */
-export function sortWords(texts: Uint8Array): Buffer[] {
+function sortWords(texts: Uint8Array): Buffer[] {
   indexer ??= new WordIndexer();
   return listWordRuns(bufferOf(texts), indexer);
 }
+
+parentPort?.on('message', (job: Job) => parentPort?.postMessage('texts' in job ? sortWords(job.texts) : build(job)));
