@@ -2,7 +2,7 @@
 import { corrupt } from '../base/errors.ts';
 
 /** So many bits can be read or written at any offset with 32-bit arithmetic. */
-const WINDOW_BITS = 24;
+export const WINDOW_BITS = 25;
 const WINDOW_BYTES = 4;
 const ZEROS_MAX = 40;
 /** A number that is seldom large is a field of this width, and if that is full, a code for the rest. */
@@ -17,7 +17,7 @@ export function viewOf(bytes: Buffer): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-// The readers keep no position, so that their caller's can stay in a register.
+// The readers keep no position and leave long codes to their callers, so that they are small enough to be inlined.
 
 /** Its highest bits are those from bit number `at` on. */
 export function windowAt(view: DataView, at: number): number {
@@ -25,26 +25,29 @@ export function windowAt(view: DataView, at: number): number {
 }
 
 export function fieldAt(view: DataView, at: number, width: number): number {
-  if (width <= WINDOW_BITS) return (windowAt(view, at) >>> 8) >> (WINDOW_BITS - width);
+  if (width <= WINDOW_BITS) return (windowAt(view, at) >>> (32 - WINDOW_BITS)) >> (WINDOW_BITS - width);
   const high = width - WINDOW_BITS;
   return fieldAt(view, at, high) * 2 ** WINDOW_BITS + fieldAt(view, at + high, WINDOW_BITS);
 }
 
-/** How many bits the code at `at` has. */
-export function codeBitsAt(view: DataView, at: number, order: number): number {
-  const zeros = Math.clz32(view.getInt32(at >> 3) << (at & 7));
-  return 2 * (zeros < WINDOW_BITS ? zeros : manyZerosAt(view, at)) + 1 + order;
+/** How many bits the code at the start of a window has. If that is more than `WINDOW_BITS`, see `longCodeBitsAt`. */
+export function codeBits(window: number, order: number): number {
+  return 2 * Math.clz32(window) + 1 + order;
 }
 
-export function codeAt(view: DataView, at: number, bits: number, order: number): number {
-  if (bits > WINDOW_BITS) return fieldAt(view, at, bits) - (1 << order);
-  return ((view.getInt32(at >> 3) << (at & 7)) >>> (32 - bits)) - (1 << order);
+export function codeIn(window: number, bits: number, order: number): number {
+  return (window >>> (32 - bits)) - (1 << order);
 }
 
-function manyZerosAt(view: DataView, at: number): number {
-  const zeros = WINDOW_BITS + Math.clz32(windowAt(view, at + WINDOW_BITS));
+export function longCodeBitsAt(view: DataView, at: number, order: number): number {
+  let zeros = Math.clz32(windowAt(view, at));
+  if (zeros >= WINDOW_BITS) zeros = WINDOW_BITS + Math.clz32(windowAt(view, at + WINDOW_BITS));
   if (zeros > ZEROS_MAX) throw corrupt('the word index holds a number that is too long');
-  return zeros;
+  return 2 * zeros + 1 + order;
+}
+
+export function longCodeAt(view: DataView, at: number, order: number): number {
+  return fieldAt(view, at, longCodeBitsAt(view, at, order)) - (1 << order);
 }
 
 export class BitWriter {

@@ -4,11 +4,22 @@
  * A label is some divisions that it shares with the one before, one division that has grown, and a *tail*. The tail's
  * first division is its *field*. A *run* is postings that share as many divisions and have the same spacing.
  */
-import { copyBytes, NO_BYTES } from '../base/bytes.ts';
+import { compareBytes, copyBytes, NO_BYTES } from '../base/bytes.ts';
 import { corrupt } from '../base/errors.ts';
 import { type Entry, withRoom } from '../btree/entries.ts';
 import { DIVISION_BYTES_MAX, divisionLength, readDivision, writeDivision } from '../dewey/division.ts';
-import { codeAt, codeBitsAt, fieldAt, SMALL_BITS, SMALL_FULL, viewOf, windowAt } from './word-bits.ts';
+import {
+  codeBits,
+  codeIn,
+  fieldAt,
+  longCodeAt,
+  longCodeBitsAt,
+  SMALL_BITS,
+  SMALL_FULL,
+  viewOf,
+  WINDOW_BITS,
+  windowAt,
+} from './word-bits.ts';
 import {
   DIVISIONS_MAX,
   nextOrder,
@@ -110,14 +121,18 @@ export class ChunkReader implements Posting {
   }
 
   /**
-   * Lets readers whose labels have the same first `shared` bytes leap over each other, until the division after those is
-   * the same in all. Each passes only postings whose division another lacks. It may stop sooner, or not start: it does
-   * what can be done within their runs, where no label need be spelt.
+   * Lets readers whose runs share the same bytes, at most `sharedMax`, leap over each other until the division after
+   * those is the same in all. Each passes only postings whose division another lacks. It may stop sooner, or not start:
+   * it does what can be done within their runs, where no label need be spelt.
    */
-  static leap(readers: readonly ChunkReader[], shared: number): void {
-    let least = 0;
-    for (const reader of readers) {
-      if (reader.#shared !== shared) return;
+  static leap(readers: readonly ChunkReader[], sharedMax: number): void {
+    const first = readers[0];
+    const shared = first.#shared;
+    if (shared === 0 || shared > sharedMax) return;
+    let least = first.#division;
+    for (let index = 1; index < readers.length; index++) {
+      const reader = readers[index];
+      if (reader.#shared !== shared || compareBytes(reader.label, 0, shared, first.label, shared) !== 0) return;
       least = Math.max(least, reader.#division);
     }
     let moved = 0;
@@ -160,55 +175,71 @@ export class ChunkReader implements Posting {
   #startRun(): void {
     const { label, length } = this;
     const view = this.#view;
-    const start = this.#at;
-    const at = start + codeBitsAt(view, start, 0);
-    const spacing = codeAt(view, start, at - start, 0);
-    const bits = codeBitsAt(view, at, ORDER.kept);
-    let kept = codeAt(view, at, bits, ORDER.kept) + 1;
+    let window = windowAt(view, this.#at);
+    const spacingBits = codeBits(window, 0);
+    const spacing = SPACINGS[codeIn(window, spacingBits, 0)];
+    window = windowAt(view, this.#at + spacingBits);
+    const keptBits = codeBits(window, ORDER.kept);
+    let kept = codeIn(window, keptBits, ORDER.kept) + 1;
     let shared = 0;
     for (; kept > 0 && shared < length; kept--) shared += divisionLength(label[shared]);
-    if (spacing >= SPACINGS.length || kept > 0 || shared > length) throw damaged();
+    if (spacing === undefined || kept > 0 || shared === 0 || shared > length) throw damaged();
     const tail = shared + divisionLength(label[shared]);
     this.#division = shared < length ? readDivision(label, shared) : 0;
     this.#field = tail < length ? readDivision(label, tail) : 0;
-    this.#spacing = SPACINGS[spacing];
+    this.#spacing = spacing;
     this.#shared = shared;
-    this.#at = at + bits;
+    this.#at += spacingBits + keptBits;
   }
 
   /** Goes on to the first posting whose grown division is at least `least`, or else to the last of the run. */
   #passBelow(least: number): void {
     const view = this.#view;
-    const { stride, order: tailOrder, leastInner, leastLast } = this.#spacing;
+    const { stride } = this.#spacing;
     let at = this.#at;
     for (; ; at++) {
       const order = this.#order;
-      const gapBits = codeBitsAt(view, at, order);
-      const strides = codeAt(view, at, gapBits, order);
+      const window = windowAt(view, at);
+      const bits = codeBits(window, order);
+      const strides = bits > WINDOW_BITS ? longCodeAt(view, at, order) : codeIn(window, bits, order);
+      at += bits > WINDOW_BITS ? longCodeBitsAt(view, at, order) : bits;
       this.#order = nextOrder(order, strides);
       this.#division += (strides + 1) * stride;
-      let added = windowAt(view, at + gapBits) >>> (32 - SMALL_BITS);
-      at += gapBits + SMALL_BITS;
-      if (added === SMALL_FULL) {
-        const bits = codeBitsAt(view, at, 0);
-        added += codeAt(view, at, bits, 0);
-        at += bits;
-      }
-      if (added === 1) this.#field = 0;
-      else if (added > 1 && windowAt(view, at++) >= 0) {
-        const bits = codeBitsAt(view, at, ORDER.field);
-        this.#field = codeAt(view, at, bits, ORDER.field) * stride + (added > 2 ? leastInner : leastLast);
-        at += bits;
-      }
-      if (added !== SAME_TAIL) {
-        this.#added = added;
-        this.#restAt = at;
-        for (; added > 2 && at <= this.#end; added--) at += codeBitsAt(view, at, tailOrder);
-      }
-      at = this.#readOccurrences(at);
+      at = this.#readOccurrences(this.#passTail(at));
       if (--this.#left === 0 || this.#division >= least || windowAt(view, at) >= 0) break;
     }
     this.#at = at;
+  }
+
+  /** Gives where the tail ends. */
+  #passTail(start: number): number {
+    const view = this.#view;
+    let window = windowAt(view, start);
+    let added = window >>> (32 - SMALL_BITS);
+    let at = start + SMALL_BITS;
+    if (added === SAME_TAIL) return at;
+    if (added === SMALL_FULL) {
+      window = windowAt(view, at);
+      const bits = codeBits(window, 0);
+      added += codeIn(window, bits, 0);
+      at += bits;
+    }
+    const { stride, order, leastInner, leastLast } = this.#spacing;
+    if (added === 1) this.#field = 0;
+    else if (windowAt(view, at++) >= 0) {
+      window = windowAt(view, at);
+      const bits = codeBits(window, ORDER.field);
+      const strides = bits > WINDOW_BITS ? longCodeAt(view, at, ORDER.field) : codeIn(window, bits, ORDER.field);
+      at += bits > WINDOW_BITS ? longCodeBitsAt(view, at, ORDER.field) : bits;
+      this.#field = strides * stride + (added > 2 ? leastInner : leastLast);
+    }
+    this.#added = added;
+    this.#restAt = at;
+    for (const end = this.#end; added > 2 && at <= end; added--) {
+      const bits = codeBits(windowAt(view, at), order);
+      at += bits > WINDOW_BITS ? longCodeBitsAt(view, at, order) : bits;
+    }
+    return at;
   }
 
   #spell(): void {
@@ -227,10 +258,11 @@ export class ChunkReader implements Posting {
     let length = writeDivision(label, this.#shared, this.#division);
     if (divisions > 1) length = writeDivision(label, length, this.#field);
     for (let left = divisions - 2, at = this.#restAt; left > 0; left--) {
-      const bits = codeBitsAt(view, at, order);
-      const division = codeAt(view, at, bits, order) * stride + (left > 1 ? leastInner : leastLast);
-      length = writeDivision(label, length, division);
-      at += bits;
+      const window = windowAt(view, at);
+      const bits = codeBits(window, order);
+      const strides = bits > WINDOW_BITS ? longCodeAt(view, at, order) : codeIn(window, bits, order);
+      at += bits > WINDOW_BITS ? longCodeBitsAt(view, at, order) : bits;
+      length = writeDivision(label, length, strides * stride + (left > 1 ? leastInner : leastLast));
     }
     this.length = length;
   }
@@ -249,20 +281,23 @@ export class ChunkReader implements Posting {
     this.length = length + growth;
   }
 
-  /** Gives where the posting ends. */
+  /** Gives where the posting ends. Its codes before the positions fit one window. */
   #readOccurrences(start: number): number {
     const view = this.#view;
-    let sizeBits = windowAt(view, start) >>> (32 - SMALL_BITS);
+    let window = windowAt(view, start);
+    let sizeBits = window >>> (32 - SMALL_BITS);
     let at = start + SMALL_BITS;
+    window <<= SMALL_BITS;
     if (sizeBits === SMALL_FULL) {
-      const bits = codeBitsAt(view, at, 0);
-      sizeBits += codeAt(view, at, bits, 0);
+      const bits = codeBits(window, 0);
+      sizeBits += codeIn(window, bits, 0);
       at += bits;
+      window <<= bits;
     }
-    const bits = sizeBits === 0 ? 0 : codeBitsAt(view, at, ORDER.count);
-    const occurrences = sizeBits === 0 ? 1 : codeAt(view, at, bits, ORDER.count);
+    const bits = sizeBits === 0 ? 0 : codeBits(window, ORDER.count);
+    const occurrences = sizeBits === 0 ? 1 : codeIn(window, bits, ORDER.count);
     at += occurrences < 2 * POSITIONS_MAX ? bits + ((occurrences >> 1) + 1) * sizeBits : bits;
-    if (at > this.#end || occurrences > 2 * POSITIONS_MAX + 1 || sizeBits > SIZE_BITS_MAX) throw damaged();
+    if (at > this.#end || occurrences >>> 0 > 2 * POSITIONS_MAX + 1 || sizeBits > SIZE_BITS_MAX) throw damaged();
     this.sizeBits = sizeBits;
     this.#occurrences = occurrences;
     return at;

@@ -3,6 +3,7 @@ import { toByteString } from '../base/bytes.ts';
 import { Heap } from '../base/heap.ts';
 import type { Steps } from '../base/slices.ts';
 import type { Label } from '../dewey/label.ts';
+import type { Path } from '../indexes/summary.ts';
 import type { HitSink, Holder } from './finder.ts';
 
 const HITS_PER_STEP = 1024;
@@ -15,6 +16,8 @@ export interface Hit {
   /** By term: the label of its best match (MATCH-1), and what its matches weigh. */
   readonly witnesses: readonly Label[];
   readonly weights: readonly number[];
+  /** By term: the type of that match, once the ranking has looked it up. */
+  types: readonly Path[] | undefined;
 }
 
 export function bestFirst(left: Hit, right: Hit): number {
@@ -48,6 +51,7 @@ export class BestHits implements HitSink {
       nearness,
       witnesses: witnesses.map((witness) => toByteString(witness.label, 0, witness.length)),
       weights: witnesses.map((witness) => witness.weight),
+      types: undefined,
     });
   }
 

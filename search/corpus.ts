@@ -1,6 +1,6 @@
 /** What a search reads: one version of the trees and, in a transaction, its changes laid over them. */
 import type { ByteString } from '../base/bytes.ts';
-import { type DeweyError, invalidArgument } from '../base/errors.ts';
+import { corrupt, type DeweyError, invalidArgument } from '../base/errors.ts';
 import { limitError } from '../base/limits.ts';
 import type { Steps } from '../base/slices.ts';
 import type { Key } from '../btree/layout.ts';
@@ -41,6 +41,10 @@ export function noWordIndex(): DeweyError {
     'This database has no word index to search. Turn it on with db.setIndexes({ fullText: true }), or with ' +
       "open(folder, { fullText: true }), or with 'deweydb index DB --full-text'.",
   );
+}
+
+export function failMissingNode(): never {
+  throw corrupt('the word index names a node that is not there');
 }
 
 /** The UTF-8 of the text or attribute under a cursor. It may be empty for an indent, and may share a page's memory. */

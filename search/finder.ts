@@ -68,8 +68,8 @@ export class Holder {
   /** In the order of the terms. */
   readonly witnesses: readonly Witness[];
 
-  constructor(terms: number) {
-    this.witnesses = Array.from({ length: terms }, () => new Witness());
+  constructor(lists: readonly MatchList[]) {
+    this.witnesses = lists.map(() => new Witness());
   }
 }
 
@@ -150,7 +150,8 @@ export class Finder {
       if (compareMatches(lists[index].posting, furthest) > 0) furthest = lists[index].posting;
     }
     this.#aimAt(furthest, holder.length);
-    for (const index of this.#order) {
+    for (let turn = 0; turn < lists.length; turn++) {
+      const index = this.#order[turn];
       if (lists[index].posting === furthest) continue;
       this.#pass(holder, index, here.length);
       if (!isWithin(lists[index].posting, here.bytes, here.length)) return;
@@ -193,7 +194,7 @@ export class Finder {
   }
 
   #open(length: number): Holder {
-    if (this.#depth === this.#holders.length) this.#holders.push(new Holder(this.#lists.length));
+    if (this.#depth === this.#holders.length) this.#holders.push(new Holder(this.#lists));
     const holder = this.#holders[this.#depth++];
     const { witnesses } = holder;
     holder.length = length;

@@ -296,8 +296,8 @@ class Union implements MatchList {
 
 /** What `ChunkReader.leap` may move, if the lists are a few single words. */
 export function readersOf(lists: readonly MatchList[]): ChunkReader[] | undefined {
-  const readers = lists.flatMap((list) => (list instanceof WordList ? [list.posting] : []));
-  return readers.length === lists.length && lists.length > 1 && lists.length <= LEAPING_MAX ? readers : undefined;
+  if (lists.length < 2 || lists.length > LEAPING_MAX) return undefined;
+  return lists.every((list) => list instanceof WordList) ? lists.map(({ posting }) => posting) : undefined;
 }
 
 function breadthOf(lists: readonly MatchList[]): number {

@@ -1,13 +1,13 @@
 /** Turns ranked hits into what a caller gets. */
-import { corrupt } from '../base/errors.ts';
 import type { Steps } from '../base/slices.ts';
 import type { Cursor } from '../btree/cursor.ts';
 import { documentOf, formatNodeId, type Label, parentOf } from '../dewey/label.ts';
 import { pathKey } from '../indexes/path-index.ts';
 import type { Path } from '../indexes/summary.ts';
 import { formatRef } from '../nodes/node-id.ts';
+import type { CatalogEntry } from '../records/catalog.ts';
 import type { Hit } from './best-hits.ts';
-import type { Corpus } from './corpus.ts';
+import { type Corpus, failMissingNode } from './corpus.ts';
 import type { SearchHit } from './results.ts';
 import { SnippetText } from './snippet-text.ts';
 import { snippetOf } from './snippets.ts';
@@ -23,14 +23,17 @@ export function* pageOf(
   const texts = new SnippetText(trees, terms, snippetLength);
   const paths = new PathWriter(corpus);
   const page: SearchHit[] = [];
+  let entry: CatalogEntry | undefined;
   for (const hit of hits) {
     const { label, score } = hit;
-    const entry = trees.catalog.find(trees.catalog.nameOf(documentOf(label)) ?? '');
-    if (entry === undefined || !cursor.find(label)) throw corrupt('the word index names a node that is not there');
-    const ref = formatRef(label, cursor.stamp || entry.stamp);
+    const document = documentOf(label);
+    if (entry?.label !== document) entry = trees.catalog.find(trees.catalog.nameOf(document) ?? '');
+    if (entry === undefined || !cursor.find(label)) failMissingNode();
+    const nodeId = formatNodeId(label);
+    const ref = formatRef(label, cursor.stamp || entry.stamp, nodeId);
     const path = paths.of(label, cursor.path());
     const snippet = snippetLength === 0 ? { text: '', matches: [] } : snippetOf(yield* texts.of(hit), snippetLength);
-    page.push({ document: entry.name, nodeId: formatNodeId(label), ref, path, score, snippet });
+    page.push({ document: entry.name, nodeId, ref, path, score, snippet });
     yield;
   }
   return page;

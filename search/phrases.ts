@@ -6,7 +6,7 @@ import { laterOf } from '../base/bytes.ts';
 import type { Steps } from '../base/slices.ts';
 import { commonAncestor, justAfter, type Label } from '../dewey/label.ts';
 import { bitLength } from '../indexes/word-bits.ts';
-import { positionCount } from '../indexes/word-chunks.ts';
+import { type Posting, positionCount } from '../indexes/word-chunks.ts';
 import { WordSplitter } from '../indexes/word-splitter.ts';
 import { KIND } from '../records/record.ts';
 import { type Corpus, textAt } from './corpus.ts';
@@ -28,6 +28,21 @@ export interface PhraseMatches {
   readonly across: HeldList;
   /** For each of those, the text where one begins. */
   readonly beginnings: ReadonlyMap<Label, Label>;
+}
+
+/** Whether the words of some postings of one node stand in a row there. `undefined` if positions are not kept. */
+export function followEachOther(postings: readonly Posting[]): boolean | undefined {
+  if (postings.some((posting) => positionCount(posting) === 0)) return undefined;
+  for (let index = 0; index < postings[0].count; index++) {
+    const start = postings[0].position(index);
+    if (postings.every((posting, offset) => hasPosition(posting, start + offset))) return true;
+  }
+  return false;
+}
+
+function hasPosition(posting: Posting, position: number): boolean {
+  for (let index = 0; index < posting.count; index++) if (posting.position(index) === position) return true;
+  return false;
 }
 
 /** What one word of the phrase has in the node at hand. */

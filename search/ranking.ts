@@ -2,13 +2,12 @@
  * Lu's XML TF*IDF. A *type* is a path of the summary. docs/search.md has the formulas, and says
  * where they depart from his.
  */
-import { corrupt } from '../base/errors.ts';
 import type { Steps } from '../base/slices.ts';
-import { type Label, levelOf } from '../dewey/label.ts';
+import { levelOf } from '../dewey/label.ts';
 import type { Path } from '../indexes/summary.ts';
 import { KIND } from '../records/record.ts';
 import { bestFirst, type Hit } from './best-hits.ts';
-import type { Corpus } from './corpus.ts';
+import { type Corpus, failMissingNode } from './corpus.ts';
 import { rarity, textCount } from './frequencies.ts';
 import type { TermMatches } from './term-matches.ts';
 import { Types } from './types.ts';
@@ -24,11 +23,20 @@ const CONTAINER_FAN_OUT = 100;
 const HITS_PER_STEP = 16;
 const NAMED_PATHS_MAX = 256;
 
+/** What a type multiplies a score by. */
+interface Factors {
+  /** By term, for a match in it. */
+  readonly ofTerms: readonly number[];
+  /** For the step from it up to its parent. */
+  readonly share: number;
+  readonly ofHit: number;
+}
+
 export class Ranking {
   readonly #corpus: Corpus;
   readonly #terms: readonly TermMatches[];
-  readonly #finder: Types;
-  readonly #types = new Map<Label, Path>();
+  readonly #types: Types;
+  readonly #factors = new Map<Path, Factors>();
   /** By type and then by term: about how many matches are at or below its nodes. */
   readonly #matches = new Map<Path, number[]>();
   /** By type: the sum of the squares of `#via` over the types of its children. */
@@ -37,7 +45,7 @@ export class Ranking {
   constructor(corpus: Corpus, terms: readonly TermMatches[]) {
     this.#corpus = corpus;
     this.#terms = terms;
-    this.#finder = new Types(corpus);
+    this.#types = new Types(corpus);
   }
 
   /** Takes hits in the order of their first scores. Those after `RANKED_MAX` keep their order, below the others. */
@@ -65,29 +73,27 @@ export class Ranking {
   isMeaningful(hit: Hit): boolean {
     const own = this.typeOf(hit);
     const count = this.#corpus.countOf(own);
-    const types = hit.witnesses.map((witness) => this.#typeAt(witness));
+    const types = this.#typesOf(hit);
     if (types.some((type) => type === own || (type.kind === KIND.attribute && type.parent === own))) return true;
     return types.every((type) => this.#corpus.countOf(type) <= (count === 1 ? 1 : CONTAINER_FAN_OUT * count));
   }
 
-  typeOf({ label, witnesses }: Hit): Path {
-    let type = this.#typeAt(witnesses[0]);
-    for (const depth = levelOf(label); type.depth > depth; ) type = type.parent as Path;
+  typeOf(hit: Hit): Path {
+    let [type] = this.#typesOf(hit);
+    for (const depth = levelOf(hit.label); type.depth > depth; ) type = type.parent as Path;
     return type;
   }
 
-  #typeAt(match: Label): Path {
-    const type = this.#types.get(match) ?? this.#finder.of(match);
-    if (type === undefined) throw corrupt('the word index names a node that is not there');
-    this.#types.set(match, type);
-    return type;
+  #typesOf(hit: Hit): readonly Path[] {
+    hit.types ??= hit.witnesses.map((match) => this.#types.of(match) ?? failMissingNode());
+    return hit.types;
   }
 
   *#survey(): Steps {
     for (const [index, { inText, named }] of this.#terms.entries()) {
       for (const { label, weight } of inText.samples()) {
         // A transaction may have removed it.
-        const type = this.#finder.of(label);
+        const type = this.#types.ofSample(label);
         if (type !== undefined) this.#count(type, index, weight);
       }
       for (const path of named.slice(0, NAMED_PATHS_MAX)) this.#count(path, index, this.#corpus.countOf(path));
@@ -131,19 +137,32 @@ export class Ranking {
 
   #score(hit: Hit): number {
     const own = this.typeOf(hit);
+    const types = this.#typesOf(hit);
     let sum = 0;
-    for (const [term, witness] of hit.witnesses.entries()) {
-      const leaf = this.#typeAt(witness);
-      let weight = hit.weights[term] * this.#rarityIn(leaf, term) * this.#boost(leaf, term);
-      for (let type = leaf; type !== own; type = type.parent as Path) weight *= this.#share(type);
+    for (let term = 0; term < types.length; term++) {
+      let weight = hit.weights[term] * this.#factorsOf(types[term]).ofTerms[term];
+      for (let type = types[term]; type !== own; type = type.parent as Path) weight *= this.#factorsOf(type).share;
       sum += weight;
     }
-    return sum * hit.nearness * Math.sqrt(1 + this.#for(own));
+    return sum * hit.nearness * this.#factorsOf(own).ofHit;
+  }
+
+  #factorsOf(type: Path): Factors {
+    let factors = this.#factors.get(type);
+    if (factors === undefined) {
+      factors = {
+        ofTerms: this.#terms.map((_, term) => this.#rarityIn(type, term) * this.#boost(type, term)),
+        share: this.#share(type),
+        ofHit: Math.sqrt(1 + this.#for(type)),
+      };
+      this.#factors.set(type, factors);
+    }
+    return factors;
   }
 
   /** How much of a node's score its parent gets: less beside likelier types, and less among many of its own. */
   #share(type: Path): number {
-    const parent = type.parent as Path;
+    const parent = type.parent ?? type;
     const via = this.#via(type);
     const norm = Math.sqrt((this.#norms.get(parent) ?? 0) + (this.#matches.has(type) ? 0 : via ** 2));
     const siblings = Math.max(1, this.#corpus.countOf(type) / (this.#corpus.countOf(parent) || 1));

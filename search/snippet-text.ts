@@ -81,9 +81,14 @@ export class SnippetText {
     const pieces: Piece[] = [];
     let bytesLeft = WHOLE_BYTES * this.#length;
     for (let nodes = 0, isValid = cursor.seek(top); isValid && cursor.isWithin(top); isValid = cursor.next()) {
-      if (hasWords(cursor)) bytesLeft -= cursor.valueBytes();
-      if (++nodes > WHOLE_NODES || bytesLeft < 0) return undefined;
-      if (hasWords(cursor)) pieces.push(pieceAt(cursor));
+      if (++nodes > WHOLE_NODES) return undefined;
+      if (!hasWords(cursor)) continue;
+      // A value is no shorter than it is stored, so a long one is refused unread.
+      if (cursor.record.payloadLength > bytesLeft) return undefined;
+      const piece = pieceAt(cursor);
+      bytesLeft -= piece.text.length;
+      if (bytesLeft < 0) return undefined;
+      pieces.push(piece);
     }
     return pieces;
   }

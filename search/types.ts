@@ -24,8 +24,10 @@ export class Types {
   readonly #guesses = new Map<Path, Guess>();
   readonly #byEnding = new Map<number, Guess>();
   #last: Guess | undefined;
+  #lastMatch: Label = '';
   #lastNode: Label = '';
-  #lastHeld = false;
+  /** Whether the last two nodes were of one type. */
+  #repeats = false;
 
   constructor(corpus: Corpus) {
     this.#corpus = corpus;
@@ -33,17 +35,24 @@ export class Types {
 
   /** `undefined` if its node is not there. */
   of(match: Label): Path | undefined {
-    const parent = parentOf(match) as Label;
-    const node = match.charCodeAt(parent.length) === 1 ? match : parent;
+    if (match === this.#lastMatch) return this.#last?.type;
+    const node = typedNodeOf(match);
+    this.#lastMatch = match;
     if (node === this.#lastNode) return this.#last?.type;
     const ending = endingOf(node);
-    const guess = this.#byEnding.get(ending) ?? (this.#lastHeld ? this.#last : undefined);
+    const guess = this.#byEnding.get(ending) ?? (this.#repeats ? this.#last : undefined);
     const found = guess !== undefined && this.#holds(guess, node) ? guess : this.#read(node);
     if (found !== undefined) this.#byEnding.set(ending, found);
-    this.#lastHeld = found === this.#last;
+    this.#repeats = found === this.#last;
     this.#last = found;
     this.#lastNode = node;
     return found?.type;
+  }
+
+  /** The same without a guess, for matches that have little in common. */
+  ofSample(match: Label): Path | undefined {
+    const { cursor } = this.#corpus;
+    return cursor.find(typedNodeOf(match)) ? cursor.path() : undefined;
   }
 
   #holds(guess: Guess, node: Label): boolean {
@@ -66,6 +75,11 @@ export class Types {
     this.#guesses.set(type, guess);
     return guess;
   }
+}
+
+function typedNodeOf(match: Label): Label {
+  const parent = parentOf(match) as Label;
+  return match.charCodeAt(parent.length) === 1 ? match : parent;
 }
 
 function endingOf(label: Label): number {

@@ -7,7 +7,7 @@ import type { Trees } from '../../nodes/trees.ts';
 import { Corpus } from '../../search/corpus.ts';
 import { frequencyOf } from '../../search/frequencies.ts';
 import { isInAttribute, type MatchList, unionOf } from '../../search/lists.ts';
-import { PhraseFinder } from '../../search/phrases.ts';
+import { followEachOther, PhraseFinder } from '../../search/phrases.ts';
 import { listedScope } from '../../search/scope.ts';
 import type { Meter } from '../runtime/host.ts';
 import { NODE } from '../tree/node.ts';
@@ -113,7 +113,7 @@ export class WordProbe {
     for (let key = label; ; ) {
       const text = this.#textFrom(key, end);
       if (text >= end) return text;
-      if ((!mustBeChild || parentOf(text) === label) && this.#confirms(text)) return label;
+      if ((!mustBeChild || parentOf(text) === label) && (this.#byPositions() ?? this.#confirms(text))) return label;
       key = subtreeEnd(text);
     }
   }
@@ -127,6 +127,19 @@ export class WordProbe {
       if (cursor.kind === NODE.text) return cursor.label();
     }
     return end;
+  }
+
+  /** Whether the text where the words have just met has the phrases, if their positions there say so. */
+  #byPositions(): boolean | undefined {
+    const meeting = this.#meeting;
+    if (!this.#isDecisive || meeting === undefined) return undefined;
+    let list = 0;
+    for (const { words } of this.#question.test.terms) {
+      const postings = words.map(() => meeting.postingOf(list++));
+      const isThere = words.length === 1 || followEachOther(postings);
+      if (isThere !== true) return isThere;
+    }
+    return true;
   }
 
   #confirms(label: Label): boolean {

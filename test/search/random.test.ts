@@ -3,6 +3,7 @@
  * Method: random documents of few words go through random updates, rollbacks, index changes and power cuts, on tiny pages.
  */
 import { expect, test } from 'vitest';
+import { parseTerms } from '../../search/terms.ts';
 import { SimulatedDisk } from '../recovery/simulated-disk.ts';
 import { expectSound } from '../support/database.ts';
 import { randomSource, runs, seed } from '../support/seeds.ts';
@@ -173,4 +174,30 @@ test('after a power cut at any write, the index is that of the documents that we
     }
   }
   expect(tally.hits).toBeGreaterThan(20);
+});
+
+test('among many records of like shape, whose postings leap within chunks, words are found where they are', async () => {
+  const random = randomSource(seed);
+  const shares = { ant: 0.3, bee: 0.2, cat: 0.02 };
+  const text = () => ['x', ...Object.keys(shares).filter((word) => random.chance(shares[word]))].join(' ');
+  const field = (name) => `<${name}>${text()}</${name}>`;
+  const record = () => `<item>${random.chance(0.3) ? field('a') : ''}${field(random.pick(['a', 'b']))}</item>`;
+  const { db } = await openTiny(undefined, { pageBytes: 4096, sliceMs: 50, runBytes: 1e6, cacheBytes: 1e6 });
+  await db.setIndexes({ fullText: true });
+  await db.put('d.xml', `<r>${Array.from({ length: 400 }, record).join('')}</r>`);
+  const [{ root }] = await models(db);
+  const named = (elements) => elements.map(({ nodeId, name }) => `${nodeId} ${name}`).sort();
+  for (const search of ['ant bee', 'ant cat', 'cat bee ant', '"ant bee"']) {
+    const options = { document: 'd.xml', variables: { search } };
+    const ask = async (query) => named(await db.query(query, options));
+    const terms = parseTerms(search);
+    const holds = (element) => isNear(element, terms, Number.POSITIVE_INFINITY);
+    const where = (passes) => named(elementsOf(root).filter((each) => each.name === 'item' && passes(each)));
+    for (const semantics of ['slca', 'elca']) {
+      expect(await ask(`ft:search(., $search, "${semantics}")`)).toEqual(named(bruteForce(root, terms, semantics)));
+    }
+    expect(await ask('//item[ft:contains(., $search)]')).toEqual(where(holds));
+    expect(await ask('//item[ft:contains(.//text(), $search)]')).toEqual(where(({ children }) => children.some(holds)));
+  }
+  await db.close();
 });
