@@ -4,7 +4,7 @@ import { Heap } from '../base/heap.ts';
 import type { Steps } from '../base/slices.ts';
 import type { Label } from '../dewey/label.ts';
 import type { Path } from '../indexes/summary.ts';
-import type { HitSink, Holder } from './finder.ts';
+import type { HitSink, Holder } from './holders.ts';
 
 const HITS_PER_STEP = 1024;
 

@@ -17,17 +17,8 @@ import type { Trees } from '../nodes/trees.ts';
 import type { WriteSet } from '../nodes/write-set.ts';
 import { KIND } from '../records/record.ts';
 import { searchLimits } from './limits.ts';
-import {
-  HeldList,
-  labelOf,
-  type Match,
-  type MatchList,
-  NAME_MATCH,
-  NameList,
-  UNCOUNTED,
-  UnchangedList,
-  unionOf,
-} from './lists.ts';
+import { HeldList, NameList, UnchangedList, unionOf } from './lists.ts';
+import { labelOf, type Match, type MatchList, NAME_MATCH, UNCOUNTED } from './matches.ts';
 import { spell } from './terms.ts';
 import { TextMatcher } from './text-matcher.ts';
 

@@ -9,7 +9,8 @@ import { copyBytes } from '../base/bytes.ts';
 import { withRoom } from '../btree/entries.ts';
 import type { Label } from '../dewey/label.ts';
 import { ChunkReader } from '../indexes/word-chunk-reader.ts';
-import { positionCount } from '../indexes/word-chunks.ts';
+import { type HitSink, Holder } from './holders.ts';
+import { readersOf, seeksPerStep } from './lists.ts';
 import {
   compareMatches,
   isBefore,
@@ -17,66 +18,19 @@ import {
   labelOf,
   type Match,
   type MatchList,
-  NAME_MATCH,
-  readersOf,
-  seeksPerStep,
   sharedLength,
   stepEndIn,
   Target,
-} from './lists.ts';
+} from './matches.ts';
 import type { SearchScope } from './scope.ts';
-import { weightOf } from './weights.ts';
+import { closenessOf, weightOf } from './weights.ts';
 
 export type Semantics = 'slca' | 'elca';
 
 /** Of one term's matches in an element, only this many are weighed. The others are not read. */
 const WEIGHED_MAX = 4;
-/** What a match counts for beside the best. */
-const REPEAT_SHARE = 0.2;
 const ATTRIBUTE_ROOT = 1;
 const SUBTREE_END = 0xff;
-
-/** One term's matches in an open element, and the best of them. */
-export class Witness {
-  label: Buffer = Buffer.allocUnsafe(48);
-  length = 0;
-  count = 0;
-  #best = 0;
-  #sum = 0;
-
-  get weight(): number {
-    return this.#best + REPEAT_SHARE * (this.#sum - this.#best);
-  }
-
-  offer(match: Match, weight: number): void {
-    const isFirst = this.count++ === 0;
-    this.#sum = isFirst ? weight : this.#sum + weight;
-    if (!isFirst && weight <= this.#best) return;
-    this.#best = weight;
-    this.label = withRoom(this.label, match.length);
-    this.length = copyBytes(match.label, 0, match.length, this.label, 0);
-  }
-}
-
-/** An element that holds every term. The finder reuses it. */
-export class Holder {
-  /** Of its label. */
-  length = 0;
-  hasHolderBelow = false;
-  /** 0 unless some text has all the terms, and 1 if it has them side by side and in order. */
-  closeness = 0;
-  /** In the order of the terms. */
-  readonly witnesses: readonly Witness[];
-
-  constructor(lists: readonly MatchList[]) {
-    this.witnesses = lists.map(() => new Witness());
-  }
-}
-
-export interface HitSink {
-  /** Hits come as their elements end. `label` is the finder's, and the hit's is its first `holder.length` bytes. */
-  add(label: Buffer, holder: Holder): void;
-}
 
 export interface Sought {
   readonly list: MatchList;
@@ -247,19 +201,4 @@ export class Finder {
     }
     if (list.posting.valid) list.seek(bytes, length);
   }
-}
-
-const IN_ONE_TEXT = 0.4;
-
-function closenessOf(first: Match, second: Match): number {
-  if (first.sizeBits === NAME_MATCH || second.sizeBits === NAME_MATCH) return 0;
-  if (compareMatches(first, second) !== 0) return 0;
-  let least = Number.POSITIVE_INFINITY;
-  for (let left = positionCount(first) - 1; left >= 0; left--) {
-    for (let right = positionCount(second) - 1; right >= 0; right--) {
-      const gap = second.position(right) - first.position(left);
-      least = Math.min(least, gap > 0 ? gap : 1 - gap);
-    }
-  }
-  return IN_ONE_TEXT + (1 - IN_ONE_TEXT) / least;
 }

@@ -6,7 +6,8 @@ import { ChunkReader } from '../indexes/word-chunk-reader.ts';
 import { postingsIn, wordKey } from '../indexes/word-chunks.ts';
 import { afterWord } from '../indexes/word-list.ts';
 import type { Trees } from '../nodes/trees.ts';
-import { type HeldList, labelOf } from './lists.ts';
+import type { HeldList } from './lists.ts';
+import { labelOf } from './matches.ts';
 
 const SAMPLES = 16;
 /** So many chunks are stepped through sooner than each sample is found by its rank. */

@@ -18,7 +18,7 @@ export const RANKED_MAX = 100;
 const DEPTH_FACTOR = 0.8;
 /** A type with few nodes says little about a term, so it is taken to have this many more, of the average kind. */
 const PRIOR_NODES = 100;
-/** An element of a type that repeats is a mere container if it has on average more matching types below it than this. */
+/** An element of a type that repeats is a mere container if a matching type is this many times as numerous. */
 const CONTAINER_FAN_OUT = 100;
 const HITS_PER_STEP = 16;
 const NAMED_PATHS_MAX = 256;

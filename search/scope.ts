@@ -1,6 +1,6 @@
 /** Where a search looks: some subtrees, which are called its tops. */
 import { documentOf, justAfter, type Label, stepEnd } from '../dewey/label.ts';
-import { labelOf, type MatchList, Target } from './lists.ts';
+import { labelOf, type MatchList, Target } from './matches.ts';
 
 export interface SearchScope {
   /** The outermost top that holds `label`, or else the first after it. Labels come in order until `rewind`. */

@@ -82,7 +82,7 @@ export class SnippetText {
     let bytesLeft = WHOLE_BYTES * this.#length;
     for (let nodes = 0, isValid = cursor.seek(top); isValid && cursor.isWithin(top); isValid = cursor.next()) {
       if (++nodes > WHOLE_NODES) return undefined;
-      if (!hasWords(cursor)) continue;
+      if (!isTextOrAttribute(cursor)) continue;
       // A value is no shorter than it is stored, so a long one is refused unread.
       if (cursor.record.payloadLength > bytesLeft) return undefined;
       const piece = pieceAt(cursor);
@@ -112,7 +112,7 @@ export class SnippetText {
       for (cursor.seek(from); cursor.isWithin(top) && bytesLeft > 0 && nodesLeft > 0; cursor.next()) {
         read = cursor.label();
         if (read > centre) nodesLeft--;
-        if (!hasWords(cursor)) continue;
+        if (!isTextOrAttribute(cursor)) continue;
         const piece = pieceAt(cursor);
         if (read > centre) bytesLeft -= piece.text.length;
         if (piece.text.length <= 4 * bytesMax) pieces.push(piece);
@@ -189,7 +189,7 @@ export class SnippetText {
   }
 }
 
-function hasWords({ kind }: StoredCursor): boolean {
+function isTextOrAttribute({ kind }: StoredCursor): boolean {
   return kind === KIND.text || kind === KIND.attribute;
 }
 

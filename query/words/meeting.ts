@@ -4,15 +4,8 @@ import { withRoom } from '../../btree/entries.ts';
 import { divisionLength } from '../../dewey/division.ts';
 import { subtreeEnd } from '../../dewey/label.ts';
 import { ChunkReader } from '../../indexes/word-chunk-reader.ts';
-import {
-  isInAttribute,
-  isWithin,
-  type Match,
-  type MatchList,
-  readersOf,
-  stepEndIn,
-  Target,
-} from '../../search/lists.ts';
+import { readersOf } from '../../search/lists.ts';
+import { isInAttribute, isWithin, type Match, type MatchList, stepEndIn, Target } from '../../search/matches.ts';
 import type { Meter } from '../runtime/host.ts';
 
 /** The level at which each text or attribute is its own node. */

@@ -1,4 +1,4 @@
-/** The thread that builds an import's trees: it packs values, sorts index entries and writes pages. */
+/** The thread that builds an import's trees: it packs values, sorts index entries and writes pages. It also sorts words. */
 import { parentPort, receiveMessageOnPort } from 'node:worker_threads';
 import { DeweyError } from '../../base/errors.ts';
 import { Heap } from '../../base/heap.ts';
