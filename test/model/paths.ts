@@ -122,6 +122,9 @@ export function pathText({ start, steps }, bindings) {
   return `${start.handle === undefined ? `doc("${start.document}")` : bindings.bind(start.handle)}${rest}`;
 }
 
+/** Words that clients write often. */
+const SOUGHT = ['v1', 'v2', 'v7', 'text'];
+
 /** What a query makes of its path's nodes. Some of these let the product stop early. */
 export const FORMS = {
   nodes: { text: (path) => path, result: (nodes) => nodes },
@@ -131,8 +134,8 @@ export const FORMS = {
   strings: { text: (path) => `${path} ! string()`, result: (nodes) => nodes.map(stringValue) },
   names: { text: (path) => `${path} ! local-name()`, result: (nodes) => nodes.map(({ name }) => name?.local ?? '') },
   hits: {
-    text: (path) => `count(ft:search(${path}, '"v1"'))`,
-    result: (nodes) => [smallestWith('v1', nodes).length],
+    text: (path) => `for $word in ('${SOUGHT.join("', '")}') return count(ft:search(${path}, '"' || $word || '"'))`,
+    result: (nodes) => SOUGHT.map((word) => smallestWith(word, nodes).length),
     needsWordIndex: true,
   },
 };

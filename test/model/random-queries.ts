@@ -33,6 +33,8 @@ export class RandomQueries {
   query(handles) {
     const { chance, pick } = this.random;
     const query = { form: this.fullText && chance(0.25) ? 'hits' : pick(FORM_NAMES), path: this.#path(handles) };
+    // A search locks for itself only what its path has not locked already.
+    if (query.form === 'hits' && chance(0.7)) query.path.steps = [{ axis: 'self', test: 'node()', predicates: [] }];
     const bindings = new Bindings();
     const text = FORMS[query.form].text(pathText(query.path, bindings));
     return { method: 'query', values: [text, { ...bindings, forUpdate: chance(0.1) }], query };
