@@ -28,8 +28,8 @@ export class InlineBudget {
   /** What the query that was watched last has taken. */
   usedMs = 0;
   readonly #inlineMs: number;
-  /** The compiled queries that were long when they last ran. They leave after `LONG_TICKS`. */
-  readonly #long = new WeakSet<object>();
+  /** Whether a compiled query was long when it last ran. Those that were leave after `LONG_TICKS`. */
+  readonly #wasLong = new WeakMap<object, boolean>();
   #evaluation: Evaluation | undefined;
   #checkedAt = 0;
   #turnMs = 0;
@@ -48,9 +48,12 @@ export class InlineBudget {
   watch(evaluation: Evaluation, usedMs = 0): void {
     this.usedMs = usedMs;
     this.#evaluation = evaluation;
-    this.#checkedAt = 0;
+    const wasLong = this.#wasLong.get(evaluation.query);
+    // A first run has cold code and pages, and may take far more than `FIRST_CHECK_MS` to reach a check.
+    this.#checkedAt = wasLong === undefined ? performance.now() : 0;
+    if (wasLong === undefined) this.#wasLong.set(evaluation.query, false);
     evaluation.run.onCheck = this.#check;
-    if (this.#long.has(evaluation.query)) countdown.ticks = Math.min(countdown.ticks, LONG_TICKS);
+    if (wasLong) countdown.ticks = Math.min(countdown.ticks, LONG_TICKS);
     if (this.#inlineMs === 0) throw OVERRUN;
   }
 
@@ -61,7 +64,7 @@ export class InlineBudget {
 
   /** Hears how long a query took on workers. */
   learn({ query }: Evaluation, busyMs: number): void {
-    if (busyMs < RETURNING_SHARE * this.#inlineMs) this.#long.delete(query);
+    if (busyMs < RETURNING_SHARE * this.#inlineMs) this.#wasLong.set(query, false);
   }
 
   readonly #check = (now: number): void => {
@@ -74,8 +77,8 @@ export class InlineBudget {
       this.#turnMs = 0;
       this.#turn = undefined;
     });
-    if (this.usedMs < this.#inlineMs && !this.#long.has(query)) return;
-    this.#long.add(query);
+    if (this.usedMs < this.#inlineMs && !this.#wasLong.get(query)) return;
+    this.#wasLong.set(query, true);
     throw OVERRUN;
   };
 }

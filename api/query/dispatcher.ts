@@ -76,7 +76,9 @@ export class Dispatcher {
 
   /** The query ends when `move.lease` is closed. */
   async move(move: Move): Promise<RemoteQuery> {
-    // Loading takes a turn of the event loop, and starting a thread is left for the next.
+    // The run inline, loading, and starting threads each take a turn. An immediate may still come in the present one.
+    await nextTurn();
+    await nextTurn();
     this.#loading ??= import('../workers/workers.ts').then(({ Workers }) => nextTurn(new Workers(this.#engine)));
     this.#workers = await this.#loading;
     return this.#workers.start(move, (busyMs) => this.budget.learn(move.evaluation, busyMs));

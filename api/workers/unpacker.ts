@@ -26,6 +26,7 @@ export class Unpacker {
   #parts = '';
   #builder = new TreeBuilder(NO_ORIGIN);
   #document: StoredNode | undefined;
+  #lastCopy: NodeCopy | undefined;
   #names: XmlName[] = [];
   #piece: Piece = [];
   #at = 0;
@@ -120,17 +121,19 @@ export class Unpacker {
   }
 
   #copy(): NodeCopy {
-    return new NodeCopy(
+    const last = this.#lastCopy;
+    this.#lastCopy = new NodeCopy(
       {
-        document: this.#field(),
+        document: this.#fieldLike(last?.document),
         nodeId: this.#field(),
         ref: this.#field(),
-        kind: this.#field(),
-        name: this.#field(),
+        kind: this.#fieldLike(last?.kind),
+        name: this.#fieldLike(last?.name),
         value: this.#string(),
       },
       this.#string(),
     );
+    return this.#lastCopy;
   }
 
   #memoryNode(): MemoryNode {
@@ -161,6 +164,12 @@ export class Unpacker {
   #string(): string {
     const field = this.#field<string | null>();
     return field === null ? (this.#longStrings.shift() as string) : field;
+  }
+
+  /** Each string comes as a copy of its own. Keeping an equal one instead shortens the collector's pauses. */
+  #fieldLike<Field>(known: Field | undefined): Field {
+    const field = this.#field<Field>();
+    return field === known ? (known as Field) : field;
   }
 
   #field<Field>(): Field {
