@@ -1,7 +1,8 @@
 /** Commits a transaction, and finds out how that ended if the answer is lost. */
 import { hasCode } from '../base/errors.ts';
+import { Unanswered } from './failures.ts';
 import type { Router } from './router.ts';
-import { type Request, type Transport, Unanswered } from './transport.ts';
+import type { Request, Transport } from './transport.ts';
 
 export function findCommitRequest(key: string): Request {
   return { method: 'GET', path: '/commits', parameters: { key }, needsPrimary: true };

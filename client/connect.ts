@@ -7,7 +7,8 @@ import { RemoteDatabase } from './database.ts';
 import { Member, Members } from './members.ts';
 import { A_READ_FROM, type ReadFrom } from './read-from.ts';
 import { Router } from './router.ts';
-import { Shared, Transport } from './transport.ts';
+import { Shared } from './shared.ts';
+import { Transport } from './transport.ts';
 import { Watchdog } from './watchdog.ts';
 
 export interface ConnectOptions {

@@ -77,7 +77,9 @@ import { TRANSACTION_DEFAULTS, type TransactionOptions } from '../txn/settings.t
 import type { StatsOptions } from '../txn/stats.ts';
 import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
+import { type Answer, bytesOf } from './answer.ts';
 import { findCommitRequest } from './commit.ts';
+import { clientClosed, Unanswered } from './failures.ts';
 import { exportSourceOf, putFiles } from './files.ts';
 import type { Member } from './members.ts';
 import { A_READ_FROM, type ReadFrom } from './read-from.ts';
@@ -87,7 +89,7 @@ import { Session } from './session.ts';
 import { queryInParts, SPLIT_QUERY_RULES, type SplitQueryOptions } from './split.ts';
 import { commitsOf, jsonLines, Stoppable } from './streams.ts';
 import { RemoteTransaction } from './transaction.ts';
-import { type Answer, bytesOf, clientClosed, type Request, Unanswered } from './transport.ts';
+import type { Request } from './transport.ts';
 import { decodeResult } from './values.ts';
 
 /** For work that may take longer than fetch would wait in silence. */

@@ -9,9 +9,9 @@ import { DeweyError, type ErrorCode, throwIfAborted } from '../base/errors.ts';
 import { documentNotFound } from '../nodes/documents.ts';
 import type { XmlSource } from '../xml/source.ts';
 import type { RemoteDatabase } from './database.ts';
+import { Unanswered } from './failures.ts';
 import { cannotCallBack } from './requests.ts';
 import type { Router } from './router.ts';
-import { Unanswered } from './transport.ts';
 
 /** So many are under way at once, which lets their commits share a sync. */
 const UPLOADS = 16;

@@ -9,7 +9,9 @@ import type { Health } from '../api/wire/values.ts';
 import { DeweyError } from '../base/errors.ts';
 import { pause } from '../base/signals.ts';
 import type { ClusterStatus } from '../cluster/options.ts';
-import { type Shared, Transport, Unanswered } from './transport.ts';
+import { Unanswered } from './failures.ts';
+import type { Shared } from './shared.ts';
+import { Transport } from './transport.ts';
 
 const MEMBERS_MAX = 64;
 const PROBE_MS = 10_000;

@@ -9,9 +9,12 @@
 import { HEADER } from '../api/wire/headers.ts';
 import { DeweyError, type ErrorCode, hasCode, messageOf, throwIfAborted } from '../base/errors.ts';
 import { pause } from '../base/signals.ts';
+import type { Answer } from './answer.ts';
+import { isOutage, Unanswered } from './failures.ts';
 import type { Member, Members } from './members.ts';
 import { ReadChooser, type ReadFrom } from './read-from.ts';
-import { type Answer, isOutage, type Request, type Shared, type Transport, Unanswered } from './transport.ts';
+import type { Shared } from './shared.ts';
+import type { Request, Transport } from './transport.ts';
 
 const RETRY_MS = 50;
 

@@ -10,11 +10,13 @@ import { onAbort } from '../base/signals.ts';
 import { CallQueue } from '../txn/call-queue.ts';
 import { TRANSACTION_DEFAULTS, type TransactionOptions } from '../txn/settings.ts';
 import { type TransactionState, transactionEnded } from '../txn/states.ts';
+import type { Answer } from './answer.ts';
 import { commitOn } from './commit.ts';
+import { isOutage, Unanswered } from './failures.ts';
 import { RemoteHandle } from './handle.ts';
 import type { Router } from './router.ts';
 import { linesOf } from './streams.ts';
-import { type Answer, isOutage, type Request, type Transport, Unanswered } from './transport.ts';
+import type { Request, Transport } from './transport.ts';
 import { decodeResult, encodeInput } from './values.ts';
 
 /** The id is filled in when it is known. */

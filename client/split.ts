@@ -7,8 +7,9 @@ import type { WireValue } from '../api/wire/values.ts';
 import { DeweyError, throwIfAborted } from '../base/errors.ts';
 import { A_BOOLEAN, type Rules } from '../base/options.ts';
 import { Stopper } from '../base/signals.ts';
+import { isOutage } from './failures.ts';
 import type { Router } from './router.ts';
-import { isOutage, type Request, type Transport } from './transport.ts';
+import type { Request, Transport } from './transport.ts';
 import { decodeResult } from './values.ts';
 
 export interface SplitQueryOptions extends QueryOptions {

@@ -5,8 +5,10 @@ import type { Problem } from '../api/wire/problem.ts';
 import { type DeweyError, hasCode, throwIfAborted } from '../base/errors.ts';
 import { pause, Stopper } from '../base/signals.ts';
 import type { ChangesOptions, CommitChanges } from '../txn/change-feed.ts';
+import type { Answer } from './answer.ts';
+import { errorOf, isOutage, Unanswered } from './failures.ts';
 import type { Router } from './router.ts';
-import { type Answer, errorOf, isOutage, type Request, Unanswered } from './transport.ts';
+import type { Request } from './transport.ts';
 
 const DONE = { done: true, value: undefined } as const;
 const RECONNECT_MS = { least: 100, most: 2_000 };

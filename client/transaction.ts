@@ -17,10 +17,11 @@ import { A_FUNCTION, checkArgument } from '../base/options.ts';
 import type { Idempotent } from '../txn/settings.ts';
 import type { XmlFragment } from '../xml/fragment.ts';
 import type { XmlSource } from '../xml/source.ts';
+import { bytesOf } from './answer.ts';
 import type { RemoteHandle } from './handle.ts';
 import { isAtHand, putting, queryRequest, type Remote } from './requests.ts';
 import type { Session } from './session.ts';
-import { bytesOf, type Request } from './transport.ts';
+import type { Request } from './transport.ts';
 
 /** A transaction on a server, with the calls of a `Transaction`. */
 export class RemoteTransaction implements AsyncDisposable {

@@ -5,9 +5,11 @@
  *              connection: the server is asked to stop, and its answer tells whether that was in time.
  */
 import { HEADER } from '../api/wire/headers.ts';
-import type { Problem } from '../api/wire/problem.ts';
 import { aborted, DeweyError, messageOf, throwIfAborted } from '../base/errors.ts';
 import { onAbort, pause } from '../base/signals.ts';
+import { type Answer, answerOf, bytesOf } from './answer.ts';
+import { clientClosed, isUnsent, refusalOf, Unanswered } from './failures.ts';
+import type { Shared } from './shared.ts';
 
 const STOP_RETRY_MS = 50;
 /** After that long without an answer to a write that was called off, its connection is cut. */
@@ -41,59 +43,6 @@ export interface Upload {
   readonly isSent: boolean;
   /** Why its source could not be read. */
   readonly failure: unknown;
-}
-
-/** An answer whose headers have come. Its body is read once, or else it is closed. */
-export interface Answer {
-  readonly headers: Headers;
-  chunks(): AsyncGenerator<Uint8Array>;
-  close(): void;
-}
-
-/** The server could not be reached, as against a failure that it reports. */
-export class Unanswered extends DeweyError {}
-
-/** The server says that it cannot do this now, and has changed nothing. Another member may be able to. */
-class Unavailable extends DeweyError {}
-
-export function isOutage(error: unknown): error is DeweyError {
-  return error instanceof Unanswered || error instanceof Unavailable;
-}
-
-/** What one client has in common across all the servers that it speaks to. */
-export class Shared {
-  /** The last commit that an answer has told of. */
-  sequence = 0;
-  /** The last answer came from a member that may lack commits. */
-  isStale = false;
-  onRequest: (() => void) | undefined;
-  /** Writes wait for these: feeds that are opening, and that must not miss them. */
-  readonly openings = new Set<Promise<unknown>>();
-  readonly writes = new Set<Promise<unknown>>();
-  readonly fetch: typeof fetch;
-  readonly #closer = new AbortController();
-
-  constructor(send: typeof fetch) {
-    this.fetch = send;
-  }
-
-  get closed(): AbortSignal {
-    return this.#closer.signal;
-  }
-
-  checkOpen(): void {
-    if (this.closed.aborted) throw clientClosed();
-  }
-
-  heard(sequence: unknown): void {
-    if (typeof sequence === 'number' && sequence > this.sequence) this.sequence = sequence;
-  }
-
-  /** Waits for the writes that have been sent. All other requests end with `CLOSED`. */
-  async close(endings: readonly Promise<unknown>[]): Promise<void> {
-    this.#closer.abort();
-    await Promise.allSettled([...this.writes, ...endings]);
-  }
 }
 
 export class Transport {
@@ -155,8 +104,7 @@ export class Transport {
       this.silentTicks = 0;
       if (!response.ok) throw await refusalOf(response);
       if (!request.isProbe) this.#note(response.headers);
-      const read = bodyReader(response, controller.signal);
-      return { headers: response.headers, chunks: () => chunksOf(read, failure, close), close };
+      return answerOf(response, controller.signal, failure, close);
     } catch (error) {
       const thrown = failure(error);
       close();
@@ -231,64 +179,4 @@ export class Transport {
       cause,
     });
   }
-}
-
-export function clientClosed(): DeweyError {
-  return new DeweyError('CLOSED', 'The client has been closed, which ends its transactions. Connect again.');
-}
-
-export function errorOf({ status, code, detail, line, column, module }: Problem): DeweyError {
-  const mayPass = status === 410 || (status === 503 && ['READ_ONLY', 'CLOSED', 'TIMEOUT'].includes(code));
-  const error = new (mayPass ? Unavailable : DeweyError)(code, detail, { line, column });
-  return module === undefined ? error : Object.assign(error, { module });
-}
-
-export async function bytesOf(answer: Answer): Promise<Buffer> {
-  const chunks: Uint8Array[] = [];
-  for await (const chunk of answer.chunks()) chunks.push(chunk);
-  return Buffer.concat(chunks);
-}
-
-/**
- * Gives the next chunk, or `undefined` at the end. With `redirect: 'error'`, fetch forgets its signal at the first garbage
- * collection after the headers (https://github.com/nodejs/undici/issues/4627), so the body is cancelled from here.
- */
-function bodyReader({ body }: Response, signal: AbortSignal): () => Promise<Uint8Array | undefined> {
-  const reader = body?.getReader();
-  onAbort(signal, () => void reader?.cancel().catch(() => {}));
-  return async () => {
-    const step = await reader?.read();
-    // A body that is cancelled seems to have come to its end.
-    signal.throwIfAborted();
-    return step?.value;
-  };
-}
-
-async function* chunksOf(
-  read: () => Promise<Uint8Array | undefined>,
-  failure: (error: unknown) => unknown,
-  close: () => void,
-): AsyncGenerator<Uint8Array> {
-  try {
-    for (let chunk = await read(); chunk !== undefined; chunk = await read()) yield chunk;
-  } catch (error) {
-    throw failure(error);
-  } finally {
-    close();
-  }
-}
-
-async function refusalOf(response: Response): Promise<Error> {
-  if (response.headers.get('content-type')?.startsWith('application/problem+json')) {
-    const problem = (await response.json()) as Problem;
-    if (typeof problem.code === 'string') return errorOf(problem);
-  }
-  return new Error(`something other than deweydb answered with status ${response.status}`);
-}
-
-function isUnsent(cause: unknown): boolean {
-  const { code, syscall } = cause as NodeJS.ErrnoException;
-  return (
-    syscall === 'connect' || syscall === 'getaddrinfo' || code === 'ECONNREFUSED' || code === 'UND_ERR_CONNECT_TIMEOUT'
-  );
 }

@@ -4,8 +4,9 @@
  * A primary that is merely busy keeps its requests for as long as no other has taken over. Silence is counted in ticks,
  * so a stall of the client's own is not taken for one of the server's.
  */
+
+import { Unanswered } from './failures.ts';
 import type { Member, Members } from './members.ts';
-import { Unanswered } from './transport.ts';
 
 const TICK_MS = 250;
 /** After so much silence a member is asked for its health; then the others are; then a replica is given up. */

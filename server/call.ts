@@ -1,15 +1,15 @@
 /** One request, as a route sees it. */
 
 import { isUtf8 } from 'node:buffer';
-import type { OutgoingHttpHeaders } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Database } from '../api/database.ts';
 import { aborted, DeweyError, invalidArgument, messageOf, throwIfAborted } from '../base/errors.ts';
 import { isPlainObject, wrongArgument } from '../base/options.ts';
 import { onAbort, Stopper } from '../base/signals.ts';
+import { AnswerWriter, GATHER_LENGTH, type Pieces } from './answer-writer.ts';
 import type { ServerLimits } from './options.ts';
 import { decoded, type Parameters, parametersOf } from './parameters.ts';
-import { pastLimit, problemOf, Refusal } from './problems.ts';
+import { pastLimit, Refusal } from './problems.ts';
 import type { Route } from './route.ts';
 import type { Service } from './service.ts';
 import type { Session } from './session.ts';
@@ -17,11 +17,6 @@ import type { Session } from './session.ts';
 export const JSON_TYPE = 'application/json; charset=utf-8';
 export const TEXT_TYPE = 'text/plain; charset=utf-8';
 export const LINES_TYPE = 'application/x-ndjson';
-
-/** An answer is written in pieces of at most this, so that a slow reader can be told from one that has stopped. */
-const WRITE_BYTES = 256 * 1024;
-/** Short pieces of text are gathered up to this, or until the next keeps us waiting. */
-const GATHER_LENGTH = 32 * 1024;
 
 export class Call {
   readonly service: Service;
@@ -42,8 +37,6 @@ export class Call {
   readonly #route: Route;
   #heldBytes = 0;
   #forgetId: (() => void) | undefined;
-  #gathered = '';
-  #flusher: NodeJS.Immediate | undefined;
 
   constructor(service: Service, route: Route, reply: FastifyReply, signal: AbortSignal, mayWrite: boolean) {
     this.service = service;
@@ -149,7 +142,7 @@ export class Call {
         check(bytes);
         yield chunk;
       } else if (raw.complete) return;
-      else await this.#awaitClient(raw, 'readable');
+      else await this.awaitClient(raw, 'readable');
     }
   }
 
@@ -172,61 +165,12 @@ export class Call {
    * Sends the answer as fast as the client takes it. A failure before the first piece is answered as any other. A
    * later one is sent as `trailer` makes it, or else breaks the connection, so that a part is never taken for the whole.
    */
-  async stream(
-    type: string,
-    pieces: AsyncIterable<string | Uint8Array> | Iterable<string | Uint8Array>,
-    trailer?: (error: unknown) => string,
-  ): Promise<void> {
-    const { reply } = this;
-    const begin = (): void => {
-      if (reply.sent) return;
-      reply
-        .type(type)
-        .hijack()
-        .raw.writeHead(reply.statusCode, reply.getHeaders() as OutgoingHttpHeaders);
-    };
-    try {
-      for await (const piece of pieces) {
-        begin();
-        if (this.request.method === 'HEAD') break;
-        await this.#write(piece);
-      }
-      begin();
-      reply.raw.end(this.#takeGathered());
-      if (!reply.raw.writableFinished) await this.#awaitClient(reply.raw, 'finish');
-    } catch (error) {
-      if (!reply.sent) throw error;
-      if (!this.signal.aborted) this.service.report(error);
-      const rest = this.#takeGathered();
-      if (trailer === undefined || reply.raw.writableEnded || problemOf(error).status === 408) reply.raw.destroy();
-      else await this.#awaitClient(reply.raw.end(rest + trailer(error)), 'finish').catch(() => reply.raw.destroy());
-    }
+  stream(type: string, pieces: Pieces, trailer?: (error: unknown) => string): Promise<void> {
+    return new AnswerWriter(this).send(type, pieces, trailer);
   }
 
-  async #write(piece: string | Uint8Array): Promise<void> {
-    const { raw } = this.reply;
-    if (raw.writableNeedDrain) await this.#awaitClient(raw, 'drain');
-    throwIfAborted(this.signal);
-    if (typeof piece === 'string') {
-      this.#gathered += piece;
-      this.#flusher ??= setImmediate(() => raw.write(this.#takeGathered()));
-      if (this.#gathered.length < GATHER_LENGTH) return;
-    }
-    const bytes = typeof piece === 'string' ? Buffer.from(this.#takeGathered()) : piece;
-    for (let at = 0; at < bytes.length; at += WRITE_BYTES) {
-      if (!raw.write(bytes.subarray(at, at + WRITE_BYTES))) await this.#awaitClient(raw, 'drain');
-    }
-  }
-
-  #takeGathered(): string {
-    const text = this.#gathered;
-    clearImmediate(this.#flusher);
-    this.#flusher = undefined;
-    this.#gathered = '';
-    return text;
-  }
-
-  #awaitClient(stream: NodeJS.EventEmitter, event: 'readable' | 'drain' | 'finish'): Promise<void> {
+  /** Fails if the client goes, or keeps us waiting for `stallMs`. */
+  awaitClient(stream: NodeJS.EventEmitter, event: 'readable' | 'drain' | 'finish'): Promise<void> {
     const { signal, limits } = this;
     throwIfAborted(signal);
     return new Promise((resolve, reject) => {
