@@ -29,3 +29,8 @@ export function overlookStalls() {
   onTestFinished(() => clearInterval(timer));
   replaceClock(now);
 }
+
+/** The clock counts this process's own work, whatever else the machine is doing. */
+export function countOwnWork() {
+  replaceClock(() => process.cpuUsage().user / 1000);
+}

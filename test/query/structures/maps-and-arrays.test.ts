@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { countOwnWork } from '../../support/clocks.ts';
 import { randomSource, runs } from '../../support/seeds.ts';
 import { queries } from '../support.ts';
 
@@ -96,5 +97,8 @@ describe('a fold that adds one at a time is not quadratic', () => {
     `map:size(${fold('map {}', 'map(xs:integer, xs:integer)', 'map:put($all, $i, $i)')})`,
     `map:size(${fold('map {}', 'map(*)', 'map:merge((map { $i: $i }, $all))')})`,
     `array:size(${fold('[]', 'array(xs:integer)', 'array:append($all, $i)')})`,
-  ])('%s', async (text) => expect(await query(text, { timeoutMs: 4_000 })).toEqual([30_000]));
+  ])('%s', async (text) => {
+    countOwnWork();
+    expect(await query(text, { timeoutMs: 4_000 })).toEqual([30_000]);
+  });
 });
