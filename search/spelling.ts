@@ -89,14 +89,17 @@ export class Speller {
     return least <= this.#editsMax;
   }
 
-  /** All edits are spent before the byte, so only a character that was typed near its place can follow. */
+  /** All edits are spent before the byte, so only a typed character can follow: in its place, or to end a swap. */
   #nextHope(word: ByteString, at: number): ByteString {
     const typed = this.#typed;
-    const place = this.#readCount;
-    const end = Math.min(typed.length, place + this.#editsMax + 2);
+    const count = this.#readCount;
+    const width = typed.length + 1;
     let next = AFTER_EVERY_CHARACTER;
-    for (let index = Math.max(0, place - this.#editsMax - 1); index < end; index++) {
-      if (typed[index] > this.#read[place] && typed[index] < next) next = typed[index];
+    for (let column = 0, cell = count * width; column < typed.length; column++, cell++) {
+      const endsSwap = count > 0 && typed[column + 1] === this.#read[count - 1];
+      const fits =
+        this.#distances[cell] <= this.#editsMax || (endsSwap && this.#distances[cell - width] < this.#editsMax);
+      if (fits && typed[column] > this.#read[count] && typed[column] < next) next = typed[column];
     }
     return word.slice(0, at) + next;
   }
