@@ -1,13 +1,12 @@
 /**
  * The time for which queries may hold the event loop. It is counted at a run's checks, so a query that ends before
- * its first one pays nothing.
+ * its first one pays next to nothing.
  *
  * BUDGET-1: one query may take `inlineMs` in all, and is then ended with `OVERRUN`.
  * BUDGET-2: once queries have taken half of that in one turn of the event loop, no more start before the next.
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isStackOverflow } from '../../query/engine.ts';
-import { countdown } from '../../query/runtime/countdown.ts';
 import type { Evaluation } from './evaluation.ts';
 
 const OVERRUN = new Error('The query is to go on in another thread.');
@@ -21,6 +20,8 @@ export function needsWorker(error: unknown): boolean {
 const FIRST_CHECK_MS = 0.25;
 /** Enough for a look-up, should other variables make a long query short. */
 const LONG_TICKS = 128;
+/** A query's first run has cold code and pages, so it is timed from its start and checked this often. */
+const COLD_TICKS = 256;
 /** A long query is tried inline again once a worker has run it within this share of the budget. */
 const RETURNING_SHARE = 0.75;
 
@@ -31,6 +32,7 @@ export class InlineBudget {
   /** Whether a compiled query was long when it last ran. Those that were leave after `LONG_TICKS`. */
   readonly #wasLong = new WeakMap<object, boolean>();
   #evaluation: Evaluation | undefined;
+  #isCold = false;
   #checkedAt = 0;
   #turnMs = 0;
   #turn: Promise<void> | undefined;
@@ -49,11 +51,11 @@ export class InlineBudget {
     this.usedMs = usedMs;
     this.#evaluation = evaluation;
     const wasLong = this.#wasLong.get(evaluation.query);
-    // A first run has cold code and pages, and may take far more than `FIRST_CHECK_MS` to reach a check.
-    this.#checkedAt = wasLong === undefined ? performance.now() : 0;
-    if (wasLong === undefined) this.#wasLong.set(evaluation.query, false);
+    this.#isCold = wasLong === undefined;
+    this.#checkedAt = this.#isCold ? performance.now() : 0;
+    if (this.#isCold) this.#wasLong.set(evaluation.query, false);
     evaluation.run.onCheck = this.#check;
-    if (wasLong) countdown.ticks = Math.min(countdown.ticks, LONG_TICKS);
+    if (wasLong !== false) evaluation.run.checkWithin(wasLong ? LONG_TICKS : COLD_TICKS);
     if (this.#inlineMs === 0) throw OVERRUN;
   }
 
@@ -68,7 +70,8 @@ export class InlineBudget {
   }
 
   readonly #check = (now: number): void => {
-    const { query } = this.#evaluation as Evaluation;
+    const { query, run } = this.#evaluation as Evaluation;
+    if (this.#isCold) run.checkWithin(COLD_TICKS);
     const elapsedMs = this.#checkedAt === 0 ? FIRST_CHECK_MS : now - this.#checkedAt;
     this.#checkedAt = now;
     this.usedMs += elapsedMs;

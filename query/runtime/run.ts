@@ -72,6 +72,13 @@ export class Run {
     return this.#workAtCheck + TICKS_PER_CHECK - countdown.ticks;
   }
 
+  /** The next check comes within so many ticks. Those that are left out do not count as work. */
+  checkWithin(ticks: number): void {
+    const spared = Math.max(0, countdown.ticks - ticks);
+    countdown.ticks -= spared;
+    this.#workAtCheck -= spared;
+  }
+
   check(): void {
     this.#workAtCheck = this.work;
     countdown.ticks = TICKS_PER_CHECK;
