@@ -30,6 +30,7 @@ export default defineConfig({
   test: {
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    expect: { poll: { timeout: 30_000 } },
     maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
       {

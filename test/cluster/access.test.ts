@@ -2,8 +2,10 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { JetStreamApiError } from '@nats-io/jetstream';
 import { nkeys } from '@nats-io/transport-node';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { isOvertaken } from '../../cluster/streams.ts';
 import { failureOf, openForTest, temporaryFolder } from '../support/database.ts';
 import { hasNats, startNats } from './nats.ts';
 
@@ -29,6 +31,11 @@ function jwtOf(subject, issuer, nats, more = {}) {
   const signed = `${part({ typ: 'JWT', alg: 'ed25519-nkey' })}.${part(claims)}`;
   return `${signed}.${Buffer.from(issuer.sign(Buffer.from(signed))).toString('base64url')}`;
 }
+
+it('takes either code of a lost race on a key for one, and no other', () => {
+  const failure = (code) => new JetStreamApiError({ code: 400, err_code: code, description: '' });
+  expect([10071, 10164, 10059].map((code) => isOvertaken(failure(code)))).toEqual([true, true, false]);
+});
 
 describe.skipIf(!hasNats)('a member', () => {
   it('passes a token on, and says when it is wrong or NATS is not there', async () => {
