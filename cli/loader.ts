@@ -1,13 +1,13 @@
 /** Loads the files of dist/ as `require` would, but with the code that V8 compiled from them in an earlier run. */
 import { isAscii } from 'node:buffer';
-import { readFileSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 import type { CodeCache } from './code-cache.ts';
 
-const BEFORE = Buffer.from('(function (exports, require, module, __filename, __dirname) {');
-const AFTER = Buffer.from('\n})');
+const BEFORE = '(function (exports, require, module, __filename, __dirname) {';
+const AFTER = '\n})';
 const requireOther = createRequire(import.meta.url);
 
 export class Loader {
@@ -40,11 +40,24 @@ export class Loader {
 
   #compile(path: string): Script {
     const name = basename(path, '.js');
-    const source = readFileSync(path);
+    const source = readWrapped(path);
     const cachedData = this.#cache?.read(name, source);
-    const wrapped = Buffer.concat([BEFORE, source, AFTER]).toString(isAscii(source) ? 'latin1' : 'utf8');
-    const script = new Script(wrapped, { filename: path, cachedData });
+    const script = new Script(source.toString(isAscii(source) ? 'latin1' : 'utf8'), { filename: path, cachedData });
     if (cachedData === undefined || script.cachedDataRejected) this.#uncached.push({ name, source, script });
     return script;
+  }
+}
+
+/** The file as the body of a function. It is read into its place, since a copy would take a millisecond. */
+function readWrapped(path: string): Buffer {
+  const descriptor = openSync(path, 'r');
+  try {
+    const end = BEFORE.length + fstatSync(descriptor).size;
+    const bytes = Buffer.allocUnsafe(end + AFTER.length);
+    let at = bytes.write(BEFORE);
+    for (let count = 1; count > 0 && at < end; at += count) count = readSync(descriptor, bytes, at, end - at, null);
+    return bytes.subarray(0, at + bytes.write(AFTER, at));
+  } finally {
+    closeSync(descriptor);
   }
 }

@@ -18,21 +18,25 @@ import { OutputClosed } from './standard-streams.ts';
 import { printableLines } from './text.ts';
 import { examples } from './usage.ts';
 
-/** In the order of the help. Declaring them all takes a few milliseconds, so a command declares only its own group. */
-const GROUPS: readonly (readonly [names: readonly string[], add: (program: Command) => void])[] = [
-  [['import'], addImportCommand],
-  [['export'], addExportCommand],
-  [['query', 'update', 'shell'], addQueryCommands],
-  [['search'], addSearchCommand],
-  [['serve'], addServeCommand],
-  [['cluster'], addClusterCommands],
-  [['ls', 'rm'], addDocumentCommands],
-  [['index'], addIndexCommand],
-  [['advise'], addAdviseCommand],
-  [['stats', 'check', 'backup', 'compact'], addMaintenanceCommands],
-];
+/** In the order of the help. Loading and declaring them all would slow a query by a tenth. */
+function addCommands(program: Command, name: string): void {
+  if (['query', 'update', 'shell'].includes(name)) {
+    addQueryCommands(program);
+    return;
+  }
+  addImportCommand(program);
+  addExportCommand(program);
+  addQueryCommands(program);
+  addSearchCommand(program);
+  addServeCommand(program);
+  addClusterCommands(program);
+  addDocumentCommands(program);
+  addIndexCommand(program);
+  addAdviseCommand(program);
+  addMaintenanceCommands(program);
+}
 
-/** With all commands, unless `name` is one. */
+/** `name` is the command that is about to run, if that is known. */
 export function createProgram(name = ''): Command {
   const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
   const program = new Command('deweydb')
@@ -57,8 +61,7 @@ export function createProgram(name = ''): Command {
     )
     .addHelpText('after', '\nThe exit status is 0 for success, 1 for a failure and 2 for wrong usage.')
     .showHelpAfterError("Try 'deweydb --help'.");
-  const named = GROUPS.filter(([names]) => names.includes(name));
-  for (const [, add] of named.length > 0 ? named : GROUPS) add(program);
+  addCommands(program, name);
   pointToHelp(program, program.name());
   return program;
 }
