@@ -34,6 +34,8 @@ test('look-ups, counts and positions read a few pages of a large document, and i
     ['count(//person[@age = 7][name = "n97"])', 1],
     ['count(//person[starts-with(@id, "p1999")])', 11],
     ['count(//person[@age > 88 and @age < 90])', 222],
+    ['count(//name[text()])', 20_000],
+    ['count(//person[count(name[. = "n97"]) = 1])', 1],
   ]) {
     const { result, visits } = await visitsOf(db, text);
     expect([text, result]).toEqual([text, [expected]]);
