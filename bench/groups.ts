@@ -34,6 +34,7 @@ import { serverTransfers } from './server/transfers.ts';
 import { serverUpdates } from './server/updates.ts';
 import { oneNode } from './storage/one-node.ts';
 import { kanjidicStorage, xmarkStorage } from './storage/round-trip.ts';
+import { tenfold } from './storage/tenfold.ts';
 
 export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   engine: [commits, importing, kanjidic],
@@ -44,5 +45,5 @@ export const GROUPS: Readonly<Record<string, readonly Benchmark[]>> = {
   search: [topTen, withinPath, wordIndex],
   server: [serverLookups, serverUpdates, serverTransfers, serverFlood],
   cluster: [clusterFailover, clusterCommits, clusterOneChange],
-  storage: [xmarkStorage, kanjidicStorage, oneNode],
+  storage: [xmarkStorage, kanjidicStorage, oneNode, tenfold],
 };

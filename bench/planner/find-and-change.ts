@@ -35,9 +35,15 @@ export interface Work {
 export type Names = Map<string, string>;
 
 export function workFor(context: Context, file: string): Work {
-  const people = peopleIn(file);
+  return workOn(
+    context,
+    peopleIn(file).map(({ id }) => id),
+  );
+}
+
+export function workOn(context: Context, people: readonly string[]): Work {
   const order = new Random(1).permutation(people.length - (people.length % CLIENTS));
-  const ids = Array.from(order, (index) => people[index].id);
+  const ids = Array.from(order, (index) => people[index]);
   return { ids, warmUpMs: context.size(2000, 50), durationMs: context.size(3000, 200) };
 }
 

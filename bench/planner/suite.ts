@@ -99,15 +99,28 @@ export async function runOnDewey({ folder, job }: { folder: string; job: Job }):
   return measures;
 }
 
+function jobOf(context: Context, suite: Suite): Job {
+  const operations = suite.operations.filter(({ name }) => context.options.only?.includes(name) ?? true);
+  assert(operations.length > 0, `--only names none of ${suite.operations.map(({ name }) => name).join(', ')}.`);
+  return { ...suite, operations, warmingMs: context.size(300, 0), repeatingMs: context.size(600, 0) };
+}
+
+/** Gives the operations that were run, and a list of their measures for each file. */
+export async function measureDewey(
+  context: Context,
+  suite: Suite,
+): Promise<{ names: string[]; measures: Measure[][] }> {
+  const job = jobOf(context, suite);
+  const measures = await context.measure(import.meta.url, runOnDewey, { folder: context.freshPath(), job });
+  return { names: job.operations.map(({ name }) => name), measures };
+}
+
 /** Gives a list for each file. */
 export async function runSuite(context: Context, suite: Suite): Promise<Comparison[][]> {
-  const { only, alone } = context.options;
-  const operations = suite.operations.filter(({ name }) => only?.includes(name) ?? true);
-  assert(operations.length > 0, `--only names none of ${suite.operations.map(({ name }) => name).join(', ')}.`);
-  const job = { ...suite, operations, warmingMs: context.size(300, 0), repeatingMs: context.size(600, 0) };
-  const ours = await context.measure(import.meta.url, runOnDewey, { folder: context.freshPath(), job });
-  const peers = alone ? undefined : await Basex.use(context, (basex) => runJob(basexSystem(basex), job));
-  return ours.map((measures, file) =>
-    operations.map(({ name }, index) => ({ name, ours: measures[index], peer: peers?.[file][index] })),
+  const { names, measures } = await measureDewey(context, suite);
+  const runPeer = (basex: Basex): Promise<Measure[][]> => runJob(basexSystem(basex), jobOf(context, suite));
+  const peers = context.options.alone ? undefined : await Basex.use(context, runPeer);
+  return measures.map((ours, file) =>
+    names.map((name, index) => ({ name, ours: ours[index], peer: peers?.[file][index] })),
   );
 }

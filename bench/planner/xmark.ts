@@ -1,11 +1,12 @@
 /** XMark's 20 queries, as the W3C's test suite words them, at two sizes beside BaseX. suite.ts has the method. */
 import { statSync } from 'node:fs';
 import type { Benchmark, Row } from '../harness/benchmark.ts';
+import type { Context } from '../harness/context.ts';
 import { duration, size } from '../harness/format.ts';
 import { atLeast, costRow, speedRow } from '../harness/targets.ts';
 import { xmarkOfSize, xmarkQuery } from '../inputs/xmark.ts';
 import { detailTable, meanRow, resultsRow } from './report.ts';
-import { type Comparison, type Operation, runSuite } from './suite.ts';
+import { type Comparison, type Operation, runSuite, type Suite } from './suite.ts';
 
 const JOINS = ['Q8', 'Q9', 'Q10', 'Q11', 'Q12'];
 const EQUALITY_JOINS = ['Q8', 'Q9'];
@@ -31,18 +32,21 @@ function growthRows(sizes: readonly string[], [small, large]: readonly Compariso
   });
 }
 
+export function xmarkSuite(context: Context, files: readonly string[]): Suite {
+  const operations = Array.from(
+    { length: 20 },
+    (_, index): Operation => ({ kind: 'query', name: `Q${index + 1}`, text: xmarkQuery(context.options, index + 1) }),
+  );
+  return { operations, warmingFile: xmarkOfSize(context.options, context.size(1, 0.1)), files };
+}
+
 export const xmark: Benchmark = {
   name: 'xmark',
   summary: "XMark's 20 queries at 10 and 110 MB, against BaseX",
   async run(context) {
-    const { options } = context;
-    const fileOf = (megabytes: number): string => xmarkOfSize(options, megabytes);
+    const fileOf = (megabytes: number): string => xmarkOfSize(context.options, megabytes);
     const files = context.scales(context.size(10, 0.3), context.size(110, 1)).map(fileOf);
-    const operations = Array.from(
-      { length: 20 },
-      (_, index): Operation => ({ kind: 'query', name: `Q${index + 1}`, text: xmarkQuery(options, index + 1) }),
-    );
-    const results = await runSuite(context, { operations, warmingFile: fileOf(context.size(1, 0.1)), files });
+    const results = await runSuite(context, xmarkSuite(context, files));
     const sizes = files.map((file) => size(statSync(file).size));
     context.details.push(...results.map((all, index) => detailTable(`XMark, ${sizes[index]}`, all)));
     const rows = results.flatMap((all, index) => rowsOfSize(`XMark, ${sizes[index]}`, all));

@@ -8,9 +8,9 @@
 import assert from 'node:assert/strict';
 import { readFileSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { type Benchmark, LINEAR_RATIO_MAX, type Row } from '../harness/benchmark.ts';
+import type { Benchmark, Row } from '../harness/benchmark.ts';
 import type { Context } from '../harness/context.ts';
-import { duration, size } from '../harness/format.ts';
+import { size } from '../harness/format.ts';
 import { median } from '../harness/meters.ts';
 import { folderBytes } from '../harness/paths.ts';
 import { type ProcessRun, runBasex, runDewey } from '../harness/processes.ts';
@@ -66,7 +66,7 @@ function mediansOf(trips: readonly Trip[]): Costs {
   return Object.fromEntries(COSTS.map((name) => [name, median(trips.map((trip) => trip[name]))])) as Costs;
 }
 
-async function compare(context: Context, input: Input): Promise<[Row[], Costs]> {
+async function compare(context: Context, input: Input): Promise<Row[]> {
   const { name, file } = input;
   const ourTrips: Trip[] = [];
   const peerTrips: Trip[] = [];
@@ -81,13 +81,12 @@ async function compare(context: Context, input: Input): Promise<[Row[], Costs]> 
   const title = `${name}, ${size(statSync(file).size)}`;
   const sizeRow = (work: string, cost: keyof Costs, ratioMax: number): Row =>
     costRow(`${title}: ${work}`, size, ours[cost], { name: 'BaseX', cost: peer?.[cost], ratioMax });
-  const rows = [
+  return [
     speedRow(`${title}: import`, ours.importMs, peer?.importMs, atLeast(1.5)),
     sizeRow('its peak resident memory', 'residentBytes', 1),
     sizeRow('size on disk', 'storedBytes', 0.85),
     speedRow(`${title}: export`, ours.exportMs, peer?.exportMs, AHEAD),
   ];
-  return [rows, ours];
 }
 
 export const xmarkStorage: Benchmark = {
@@ -95,22 +94,12 @@ export const xmarkStorage: Benchmark = {
   summary: 'Import, size on disk and export of XMark at 10 and 110 MB, against BaseX',
   async run(context) {
     const sizes = context.scales(context.size(10, 0.1), context.size(110, 1));
-    const files = sizes.map((megabytes) => xmarkOfSize(context.options, megabytes));
-    const results: [Row[], Costs][] = [];
-    for (const file of files) results.push(await compare(context, { name: 'XMark', file, root: 'site' }));
-    const rows = results.flatMap(([each]) => each);
-    if (results.length === 1) return rows;
-    const [[, small], [, large]] = results;
-    const [smallBytes, largeBytes] = files.map((file) => statSync(file).size);
-    const growth = { name: size(smallBytes), ratioMax: (LINEAR_RATIO_MAX / 10) * (largeBytes / smallBytes) };
-    const growthRow = (work: string, format: (cost: number) => string, cost: keyof Costs): Row =>
-      costRow(`Growth to ${size(largeBytes)}: ${work}`, format, large[cost], { ...growth, cost: small[cost] });
-    return [
-      ...rows,
-      growthRow('import', duration, 'importMs'),
-      growthRow('size on disk', size, 'storedBytes'),
-      growthRow('export', duration, 'exportMs'),
-    ];
+    const rows: Row[] = [];
+    for (const megabytes of sizes) {
+      const file = xmarkOfSize(context.options, megabytes);
+      rows.push(...(await compare(context, { name: 'XMark', file, root: 'site' })));
+    }
+    return rows;
   },
 };
 
@@ -119,9 +108,9 @@ export const kanjidicStorage: Benchmark = {
   summary: 'Import, size on disk and export of kanjidic2, against BaseX',
   async run(context) {
     const input = { name: 'kanjidic2', file: kanjidicFile(context), root: 'kanjidic2' };
-    const [rows] = await compare(context, { ...input, hasOwnParser: true });
+    const rows = await compare(context, { ...input, hasOwnParser: true });
     if (context.options.alone) return rows;
     const name = 'kanjidic2, BaseX dropping white space';
-    return [...rows, ...(await compare(context, { ...input, name, losesWhitespace: true }))[0]];
+    return [...rows, ...(await compare(context, { ...input, name, losesWhitespace: true }))];
   },
 };
