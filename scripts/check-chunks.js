@@ -5,7 +5,7 @@ import { basename, join } from 'node:path';
 import { isLate } from './chunks.js';
 import { DIST } from './project.js';
 
-const REMEDY = 'Use the name within a function, or move its module to another row of scripts/chunks.js.';
+const REMEDY = 'Use a late name only within a function, or move its module to another row of scripts/chunks.js.';
 const require = createRequire(import.meta.url);
 
 /** @param {string} path */
@@ -13,12 +13,15 @@ const isLateFile = (path) => isLate(`./${basename(path)}`);
 
 // What is read from a file that is still loading is undefined. Node warns of that.
 process.on('warning', ({ message }) => {
-  if (message.includes('circular dependency')) throw new Error(`${message}. ${REMEDY}`);
+  if (message.includes('circular dependency')) throw new Error(message);
+});
+process.on('exit', (status) => {
+  if (status !== 0) console.error(REMEDY);
 });
 
 require(join(DIST, 'cli/program.js'));
 const early = Object.keys(require.cache).find(isLateFile);
-if (early !== undefined) throw new Error(`Starting up loads ${basename(early)}. ${REMEDY}`);
+if (early !== undefined) throw new Error(`Starting up loads ${basename(early)}.`);
 
 for (const name of readdirSync(join(DIST, 'chunks'))) {
   // Any late file may be the first that a program needs.
