@@ -9,13 +9,13 @@ import type { Step } from '../plan/conditions.ts';
 import { keysOf, type Twig, twigOf } from '../plan/twigs.ts';
 import { StoredLibrary } from '../stored/library.ts';
 import { StoredNode } from '../stored/stored-node.ts';
-import { NODE, type XNode } from '../tree/node.ts';
+import { NODE } from '../tree/node.ts';
 import { clipped, Extent, WHOLE } from '../twigs/parts.ts';
 import { Collection, type Region, Subtree } from '../twigs/region.ts';
 import type { Atomic } from '../values/atomic.ts';
 import { XS } from '../values/atomic-types.ts';
 import type { NodeTest, SequenceType } from '../values/sequence-type.ts';
-import { checkLength, NOTHING } from '../values/stream.ts';
+import { NOTHING, readAll } from '../values/stream.ts';
 import { type Code, located, type Reading, streamCode } from './code.ts';
 import type { Compiler } from './compiler.ts';
 import { type Nodes, readNode, readOrderedNodes, stepDemand, type Walk } from './contexts.ts';
@@ -37,7 +37,7 @@ export function compileTwig(expression: Expression, compiler: Compiler): Code | 
   const operator = new TwigOperator(twig, compiler, !marks.onTheWay.has(expression), isDriver);
   const whole = isCollection(twig.start) ? operator.readCollection(twig.start) : operator.readContexts();
   const read = isDriver ? readPart(whole) : whole;
-  return streamCode(read, { all: (frame) => gather(read(frame)) });
+  return streamCode(read, { all: (frame) => readAll(read(frame)) });
 }
 
 /** For one step whose predicates do not count positions. */
@@ -70,13 +70,6 @@ function readPart(read: Reading<Nodes>): Reading<Nodes> {
     if (part === 'ask') throw new Extent();
     return clipped(nodes, part);
   };
-}
-
-/** Unlike `collect`, it does not count first. */
-function gather(nodes: Nodes): XNode[] {
-  const found: XNode[] = [];
-  for (let node = nodes.next(); node !== undefined; node = nodes.next()) checkLength(found.push(node));
-  return found;
 }
 
 /** Reads a twig's contexts, and picks for each the way to its matches. */

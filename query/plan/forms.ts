@@ -41,12 +41,13 @@ export function reference(variable: Variable, place: Place): Expression {
 
 /** None of these functions looks at its static context. */
 export function call(
-  local: 'not' | 'boolean' | 'exists' | 'empty' | 'count' | 'root',
+  local: 'not' | 'boolean' | 'exists' | 'empty' | 'count' | 'root' | 'tail' | 'subsequence',
   operand: Expression,
+  ...others: Expression[]
 ): Expression {
   const definition = findBuiltIn({ uri: NAMESPACE.fn, local }) as BuiltIn;
   const context = undefined as unknown as StaticContext;
-  return { kind: 'builtInCall', definition, operands: [operand], context, place: operand.place };
+  return { kind: 'builtInCall', definition, operands: [operand, ...others], context, place: operand.place };
 }
 
 /** The local name, if it calls a function in `fn`. */

@@ -15,6 +15,7 @@ import { inlineCall, inlineGlobal } from './inlining.ts';
 import { LoopPlanner } from './loops.ts';
 import { dropUnobserved } from './observation.ts';
 import { shareRoots } from './roots.ts';
+import { readBeforeSorting } from './sorted-reads.ts';
 import { arrangeConditions } from './truth.ts';
 
 /** One rewrite opens the way for another, seldom more often than this. */
@@ -66,6 +67,8 @@ function plan(
     simple = simplify(simple);
     analysis.facts(simple);
   }
+  simple = readBeforeSorting(simple, analysis);
+  analysis.facts(simple);
   return LoopPlanner.plan(
     simple,
     analysis,

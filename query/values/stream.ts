@@ -76,7 +76,15 @@ export class Chain<Member = Item> implements Stream<Member> {
 export function collect<Member>(stream: Stream<Member>): readonly Member[] {
   if (stream.rest !== undefined) return stream.rest();
   checkLength(stream.remaining?.() ?? 0);
-  const members: Member[] = [];
+  return readAll(stream);
+}
+
+/** Unlike `collect`, it does not count first. */
+export function readAll<Member>(stream: Stream<Member>): Member[] {
+  const first = stream.next();
+  if (first === undefined) return [];
+  // Most lists have one member, and a push onto an empty array makes room for seventeen.
+  const members = [first];
   for (let member = stream.next(); member !== undefined; member = stream.next()) checkLength(members.push(member));
   return members;
 }

@@ -35,6 +35,21 @@ test('a sort stays where its order shows, as it does in a sum of doubles', async
   expect(await isSorted('count(for $a in /r/a order by $a/@n count $c where $c mod 2 = $a/b return $a)')).toBe(true);
 });
 
+test('values that a sorted FLWOR returns are read before the sort, whether a node has none, one or several', async () => {
+  const db = await withDocument('<r><a n="3"><b>x</b><b>y</b><b>z</b></a><a n="1" m="m"/><a n="2"><b>w</b></a></r>');
+  const text = 'for $a in /r/a order by $a/@n return <c k="{ $a/@m }">{ $a/@*, $a/b/text() }</c>';
+  expect(await agreed(db, text)).toBe('<c k="m" n="1" m="m"/><c k="" n="2">w</c><c k="" n="3">xyz</c>');
+  const operators = (await operatorsOf(db, text)).map(({ operator }) => operator);
+  expect(operators.filter((operator) => operator === 'let' || operator === 'order by')).toEqual([
+    'let',
+    'let',
+    'let',
+    'order by',
+  ]);
+  expect((await operatorsOf(db, `head(${text})`)).map(({ operator }) => operator)).not.toContain('let');
+  await agreed(db, 'for $a in (/r/a, <a n="0"><b>v</b></a>) order by $a/@n descending return data($a/b/text())');
+});
+
 describe('the first of an order', () => {
   const SORTED = 'for $i in 1 to 3000 order by ($i * 7919) mod 1000 descending';
 
