@@ -38,6 +38,11 @@ export class LevelBuilder implements EntrySink {
     if (this.#run.space() > this.#capacity) this.#writePage(this.#run.blocks - 1);
   }
 
+  addBlock(leaf: Buffer, block: number): void {
+    this.#run.addBlocks(leaf, block, block + 1);
+    if (this.#run.space() > this.#capacity) this.#writePage(this.#run.blocks - 1);
+  }
+
   addChild(child: Child): void {
     this.#run.addChild(child);
     if (this.#run.space() > this.#capacity) this.#writePage(this.#run.blocks - 1);
@@ -72,6 +77,11 @@ export class TreeBuilder implements EntrySink {
 
   add(key: Buffer, keyLength: number, value: Buffer, valueStart: number, valueLength: number): void {
     this.#levels[0].add(key, keyLength, value, valueStart, valueLength);
+  }
+
+  /** Takes the entries of one block of another leaf. */
+  addBlock(leaf: Buffer, block: number): void {
+    this.#levels[0].addBlock(leaf, block);
   }
 
   finish(): Link {
