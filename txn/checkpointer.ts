@@ -3,6 +3,7 @@ import { channels } from '../base/events.ts';
 import { Slicer } from '../base/slices.ts';
 import type { DataFile } from '../buffer/data-file.ts';
 import type { CheckpointState } from '../buffer/superblock.ts';
+import type { Commit } from '../nodes/commit-record.ts';
 import type { Store } from '../nodes/store.ts';
 import type { WriteAheadLog } from '../wal/log.ts';
 import type { Health } from './health.ts';
@@ -17,6 +18,8 @@ export const STAMPS_RESERVED = 2 ** 24;
 
 /** Commits wait for a checkpoint once the log has grown to this many times its threshold. */
 const BACKLOG_MAX = 2;
+/** Replaying an edit looks up each node and its index entries, where a new document goes in as one run. */
+const EDIT_WEIGHT = 3;
 
 const WRITE_BEHIND_BYTES = 4 * 1024 * 1024;
 
@@ -53,9 +56,10 @@ export class Checkpointer {
   }
 
   /** Counts a commit that has been applied. A large one is slow to replay however short its record. */
-  note(recordBytes: number, isLarge: boolean): void {
+  note({ edits }: Commit, recordBytes: number, isLarge: boolean): void {
     const { checkpointLogBytes, checkpointCommits } = this.#parts.settings;
-    this.#backlog += Math.max(recordBytes / checkpointLogBytes, isLarge ? 1 / 4 : 1 / checkpointCommits);
+    const weightBytes = edits.length === 0 ? recordBytes : EDIT_WEIGHT * recordBytes;
+    this.#backlog += Math.max(weightBytes / checkpointLogBytes, isLarge ? 1 / 4 : 1 / checkpointCommits);
     if (isLarge && this.#wastesSpace()) this.#backlog = Math.max(this.#backlog, 1);
   }
 

@@ -124,7 +124,7 @@ export class CommitPipeline {
         const isLarge = this.#applier.exceeds(commit, settings.smallCommitWork);
         if (isLarge) await this.#applyInSlices(commit, slicer);
         else this.#applyAtOnce(commit);
-        this.#checkpointer.note(record.length, isLarge);
+        this.#checkpointer.note(commit, record.length, isLarge);
         resolve(this.#acknowledge(record));
         if (++done < batch.length && slicer.due) await slicer.pause();
       }
