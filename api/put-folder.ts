@@ -11,8 +11,12 @@ import type { FileFailure, PutFolderOptions } from './file-options.ts';
 import type { FileToPut, FoundFiles, SkippedFile } from './find-files.ts';
 import { readFile, resolverFor } from './put-file.ts';
 
-const BATCH_FILES = 256;
-const BATCH_BYTES = 1024 * 1024;
+const FIRST_BATCH = { files: 256, bytes: 640 * 1024 } as const;
+/**
+ * A commit's values go all over the value index, and it rewrites each page that gets one. So each batch is half as
+ * large again as the one before, up to this many times the first. Other commits wait while one is applied.
+ */
+const GROWTH_MAX = 24;
 
 export interface PutFolderResult {
   /** The names of the documents and binary files. */
@@ -36,6 +40,7 @@ class FilesImport {
   readonly #owners = new Map<string, string>();
   #batch: Loaded[] = [];
   #batchBytes = 0;
+  #growth = 1;
   #committing: Promise<void> = Promise.resolve();
   #files = 0;
   #bytes = 0;
@@ -56,7 +61,7 @@ class FilesImport {
         await this.#load(file);
         this.#files++;
         this.#reportProgress();
-        if (this.#batch.length >= BATCH_FILES || this.#batchBytes >= BATCH_BYTES) await this.#startCommit();
+        if (this.#isFull) await this.#startCommit();
         if (slicer.due) await slicer.pause();
       }
       await this.#startCommit();
@@ -67,6 +72,10 @@ class FilesImport {
       await this.#committing;
       throw error;
     }
+  }
+
+  get #isFull(): boolean {
+    return Math.max(this.#batch.length / FIRST_BATCH.files, this.#batchBytes / FIRST_BATCH.bytes) >= this.#growth;
   }
 
   async #load(file: FileToPut): Promise<void> {
@@ -84,7 +93,7 @@ class FilesImport {
       this.#owners.set(name, path);
       this.#batch.push({ name, path, document });
       // A large document needs a checkpoint to commit, and is not kept waiting.
-      this.#batchBytes += document.nodes?.length ?? BATCH_BYTES;
+      this.#batchBytes += document.nodes?.length ?? Number.POSITIVE_INFINITY;
       this.#bytes += whole?.length ?? 0;
     } catch (error) {
       throwIfAborted(this.#options.signal);
@@ -119,6 +128,7 @@ class FilesImport {
     this.#committing = this.#commit(this.#batch);
     // Its failure is met at the next wait.
     this.#committing.catch(() => {});
+    this.#growth = Math.min(1.5 * this.#growth, GROWTH_MAX);
     this.#batch = [];
     this.#batchBytes = 0;
   }
@@ -127,7 +137,9 @@ class FilesImport {
   async #commit(batch: readonly Loaded[]): Promise<void> {
     const attach = async (transaction: TransactionCore): Promise<Map<Loaded, DeweyError>> => {
       const refused = new Map<Loaded, DeweyError>();
+      const slicer = new Slicer(this.#engine.settings.sliceMs);
       for (const loaded of batch) {
+        if (slicer.due) await slicer.pause();
         try {
           await transaction.change((workspace) => workspace.documents.put(loaded.name, loaded.document));
         } catch (error) {

@@ -139,13 +139,13 @@ describe('putFolder', () => {
     const db = await openForTest(place);
     const controller = new AbortController();
     const onProgress = ({ files }: FolderProgress): void => {
-      if (files === 600) void (code === 'CLOSED' ? db.close() : controller.abort());
+      if (files === 700) void (code === 'CLOSED' ? db.close() : controller.abort());
     };
-    const error = await failureOf(db.putFolder(folderWith(numbered(700)), { signal: controller.signal, onProgress }));
+    const error = await failureOf(db.putFolder(folderWith(numbered(800)), { signal: controller.signal, onProgress }));
     expect(error.code).toBe(code);
     await db.close();
     const reopened = await openForTest(place);
-    expect([256, 512]).toContain((await reopened.list()).length);
+    expect([256, 256 + 384]).toContain((await reopened.list()).length);
     await expectSound(reopened);
   });
 
