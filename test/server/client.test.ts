@@ -27,9 +27,11 @@ test('connect takes the first server that answers, and refuses what is no URL of
 
 test('connections are used again, and options that call back are refused', async () => {
   const { proxy, client } = await throughProxy();
-  for (let round = 0; round < 10; round++)
+  const rounds = 50;
+  for (let round = 0; round < rounds; round++)
     await client.transaction(async (tx) => [await tx.update(ADD), await client.get('d.xml')]);
-  expect(proxy.connections).toBeLessThan(8);
+  // How many fetch keeps depends on timing, and levels off near ten. A leak would cost one in every round.
+  expect(proxy.connections).toBeLessThan(rounds / 2);
   for (const call of [
     client.query('1', { onTrace() {} }),
     client.update('()', { resolver() {} }),
