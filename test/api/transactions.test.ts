@@ -313,3 +313,14 @@ describe('inserts into the middle', () => {
     await expectSound(db);
   });
 });
+
+it('under read committed, a handle follows its document when another transaction renames it', async () => {
+  const db = await withDocument('<r>t<e/></r>');
+  const reader = db.begin({ isolation: 'read-committed' });
+  const [text, element] = [await reader.node('d.xml', '1.3.3'), await reader.node('d.xml', '1.3.5')];
+  await db.rename('d.xml', 'e.xml');
+  expect(await text.getValue()).toBe('t');
+  await reader.update('insert node <a/> into $element', { variables: { element } });
+  await reader.commit();
+  expect([await db.has('d.xml'), await db.get('e.xml')]).toEqual([false, '<r>t<e><a/></e></r>']);
+});

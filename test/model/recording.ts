@@ -100,6 +100,7 @@ export class Recording {
     await this.transaction.update(...call.values).finally(() => this.placements.splice(placed));
     if (!this.isOpen) throw new DeweyError('ABORTED', 'It ended before its update could be looked at.');
     const [after, stamps] = [workspace.relabelling, this.#stamps.slice(firstStamp)];
+    for (const [handle, address] of call.addresses) address.document = this.#presentName(handle.document);
     call.sightings = new Map();
     for (const document of workspace.documents.open.values()) {
       if (document.removed || !document.held) continue;
@@ -109,6 +110,14 @@ export class Recording {
       }
       call.sightings.set(document.name, { nodes, move: moveBetween(document.label, before, after) });
     }
+  }
+
+  /** Read committed holds only the documents that it changes, so another transaction may have renamed this one. */
+  #presentName(name) {
+    const { documents, store } = this.core.workspace;
+    const known = [...documents.open.values()].filter((document) => document.name === name && !document.removed);
+    if (known.length !== 1 || known[0].held) return name;
+    return store.published.catalog.nameOf(known[0].label) ?? name;
   }
 
   /** No call gives the ids of all its new nodes, and reading them would take locks. So they are overheard. */
